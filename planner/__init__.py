@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from scenarios.exports import on_first_use
 
 if TYPE_CHECKING:
-    from planner.export import driver_stops, routes_geojson
-    from planner.plan_file import read_plan, write_plan
+    from planner.files.export import driver_stops, routes_geojson
+    from planner.files.plan_file import read_plan, write_plan
+    from planner.model.plan import Plan, Route
     from planner.planning import plan_routes
-    from planner.plans import Plan, Route
 
 __all__ = [
     "Plan",
@@ -26,9 +26,9 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
-        "export": ("driver_stops", "routes_geojson"),
-        "plan_file": ("read_plan", "write_plan"),
+        "files.export": ("driver_stops", "routes_geojson"),
+        "files.plan_file": ("read_plan", "write_plan"),
         "planning": ("plan_routes",),
-        "plans": ("Plan", "Route"),
+        "model.plan": ("Plan", "Route"),
     },
 )

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.kernel.state import Trip
 from planner.search.network import build_network, build_trip, placed_stops
 from scenarios.energy import ArcEnergy

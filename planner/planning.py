@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from planner.checker import price_plan
-from planner.plans import Plan
-from planner.problem import Problem, build_problem
+from planner.checking.checker import price_plan
+from planner.checking.unserved import explain_unserved
+from planner.model.plan import Plan
+from planner.model.problem import Problem, build_problem
 from planner.search.colony import DEMAND_EXPONENT, ROUNDS
 from planner.search.effort import Effort
 from planner.search.kernel.state import Indices
 from planner.search.running import Recipe, search_routes
 from planner.search.tours import join_routes
-from planner.unserved import explain_unserved
 from scenarios.errors import InputError
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario

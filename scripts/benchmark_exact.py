@@ -5,10 +5,10 @@ import csv
 import time
 from pathlib import Path
 
-from planner.benchmark_files import read_benchmark
+from planner.files.benchmarks import read_benchmark
+from planner.model.plan import Plan
+from planner.model.problem import Problem, build_problem
 from planner.planning import solve
-from planner.plans import Plan
-from planner.problem import Problem, build_problem
 from scenarios.loading import load_scenario
 
 

@@ -23,11 +23,11 @@ import numpy as np
 from planner_cases import city_problem, heavy_problem, pyvrp_distance
 from scipy.stats import sem
 
-from planner.benchmark_files import read_benchmark
-from planner.checker import price_plan
+from planner.checking.checker import price_plan
+from planner.files.benchmarks import read_benchmark
+from planner.model.plan import Plan
+from planner.model.problem import Problem, build_problem
 from planner.planning import solve
-from planner.plans import Plan
-from planner.problem import Problem, build_problem
 from planner.search.effort import Effort
 from planner.search.running import Recipe, search_routes
 from scenarios.loading import load_scenario

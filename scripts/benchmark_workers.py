@@ -11,7 +11,7 @@ from pathlib import Path
 
 from planner.planning import plan_routes
 from scenarios.loading import load_scenario
-from sim.studies import simulate
+from sim import simulate
 
 TARGET = 1.7
 REPS = 40

@@ -19,10 +19,10 @@ import numpy as np
 import pandas as pd
 import simpy
 
-from planner.checker import follow_routes
+from planner.checking.checker import follow_routes
+from planner.model.problem import build_problem
 from planner.placement import place_swaps
 from planner.planning import plan_routes
-from planner.problem import build_problem
 from scenarios.loading import build_scenario, load_scenario
 from sim.world import Job, run_replication
 

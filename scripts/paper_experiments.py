@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.checker import price_plan
+from planner.checking.checker import price_plan
+from planner.model.plan import Plan
+from planner.model.problem import Problem, build_problem
 from planner.planning import solve
-from planner.plans import Plan
-from planner.problem import Problem, build_problem
 from planner.search.paper import run_paper
 from scenarios.arrays import Floats
 from scenarios.files import write_atomically

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from planner.problem import Problem, build_problem
+from planner.model.problem import Problem, build_problem
 from scenarios.loading import build_scenario
 
 KM_PER_DEGREE = 111.0

@@ -13,7 +13,7 @@ from scipy import stats
 
 from scenarios.loading import load_scenario
 from scenarios.scenario import Scenario
-from sim.studies import capacity, compare, harden, simulate
+from sim import capacity, compare, harden, simulate
 
 EXACT_WAIT_MIN = {8: 5.812, 9: 2.243, 10: 0.921}  # M/D/c, by packs
 STATION_RUN = {"days": 30, "reps": 10, "warmup_days": 1}

@@ -10,18 +10,13 @@ from scenarios.exports import on_first_use
 if TYPE_CHECKING:
     from sim.report import plot, save_results
     from sim.store import open_results
-    from sim.studies import (
-        Capacity,
-        Comparison,
-        Hardening,
-        Robustness,
-        Simulation,
-        capacity,
-        compare,
-        harden,
-        robustness,
-        simulate,
-    )
+    from sim.studies.capacity.result import Capacity
+    from sim.studies.capacity.study import capacity
+    from sim.studies.compare.study import Comparison, compare
+    from sim.studies.harden.result import Hardening
+    from sim.studies.harden.study import harden
+    from sim.studies.robustness.study import Robustness, robustness
+    from sim.studies.simulate.study import Simulation, simulate
     from sim.world import ChargingDecision, DepotView, TruckView
 
 __all__ = [
@@ -48,10 +43,13 @@ __getattr__, __dir__ = on_first_use(
     {
         "report": ("plot", "save_results"),
         "store": ("open_results",),
-        "studies": (
-            *("Capacity", "Comparison", "Hardening", "Robustness", "Simulation"),
-            *("capacity", "compare", "harden", "robustness", "simulate"),
-        ),
+        "studies.capacity.result": ("Capacity",),
+        "studies.capacity.study": ("capacity",),
+        "studies.compare.study": ("Comparison", "compare"),
+        "studies.harden.result": ("Hardening",),
+        "studies.harden.study": ("harden",),
+        "studies.robustness.study": ("Robustness", "robustness"),
+        "studies.simulate.study": ("Simulation", "simulate"),
         "world": ("ChargingDecision", "DepotView", "TruckView"),
     },
 )

@@ -23,8 +23,8 @@ from scenarios.settings import Settings
 from scenarios.settings.keys import key_types
 from sim.cli import app, main
 from sim.report import write_report
-from sim.studies.options import RunOptions
-from sim.world.hooks import ParkedTruck, StationView
+from sim.studies.running.options import RunOptions
+from sim.world.run.hooks import ParkedTruck, StationView
 
 SAMPLES = sorted((Path(__file__).parent / "samples").iterdir())
 STUDIES = ["simulate", "robustness", "capacity", "harden", "compare"]

@@ -14,7 +14,7 @@ from planner.exact.case import build_case, set_totals, site_order
 from planner.exact.labelling import NO_ROUTE, POOL_FULL, UNFINISHED, advance, start_labelling
 from planner.exact.labels import NONE, WORK, new_pool
 from planner.exact.partition import best_shares, chosen_sets
-from planner.problem import Problem
+from planner.model.problem import Problem
 from scenarios.errors import InputError
 from scenarios.progress import Progress
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from planner.compiling import compiled
-from planner.problem import Problem
+from planner.model.problem import Problem
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
 from scenarios.prices import Rates, refill_cost

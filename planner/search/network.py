@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.kernel import state
 from planner.search.kernel.pricing import place
 from planner.search.kernel.shortcuts import least_sums

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.colony import ANTS, DEMAND_EXPONENT, ROUNDS, Colony
 from planner.search.effort import Effort, Meter
 from planner.search.genetic import evolve

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from planner.compiling import needs_compiling
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.colony import DEMAND_EXPONENT, Colony
 from planner.search.effort import Effort, Meter
 from planner.search.hybrid import Hybrid

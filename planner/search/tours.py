@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.kernel.state import Indices, Search
 from planner.search.network import placed_stops
 from scenarios.arrays import Ints

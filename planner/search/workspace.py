@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from planner.search.kernel import state
 from planner.search.kernel.annealing import improve
 from planner.search.kernel.pricing import place

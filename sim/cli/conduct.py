@@ -16,9 +16,9 @@ from sim.cli import options
 from sim.cli.terminal import complain, print_json, progress_bar, say
 
 if TYPE_CHECKING:
-    from planner.plans import Plan
+    from planner.model.plan import Plan
     from scenarios.scenario import Scenario
-    from sim.studies import Result
+    from sim.studies.evidence.results import Result
 
 # These change no figure, so the stored command leaves them out and equal runs give equal files.
 _UNSTORED_OPTIONS = ("--out", "--workers", "--cluster")
@@ -43,7 +43,7 @@ class Conduct:
         return options.load(name, self.changes)
 
     def given_plan(self, scenario: "Scenario") -> "Plan | None":
-        from planner.plan_file import read_plan
+        from planner.files.plan_file import read_plan
 
         return read_plan(self.plan_file, scenario) if self.plan_file else None
 
@@ -94,7 +94,7 @@ class Conduct:
 
     def conduct_to_plan(self, name: str, study: Callable[..., "Result"], out: Path) -> None:
         """Write only the plan, to `out`, and the report beside it."""
-        from planner.plan_file import check_plan_target, write_plan
+        from planner.files.plan_file import check_plan_target, write_plan
         from scenarios.files import write_atomically
         from sim.cli.targets import REPORT_FILE
         from sim.store import REPORT, discard_results

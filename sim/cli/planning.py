@@ -19,7 +19,7 @@ from sim.cli.options import (
 from sim.cli.terminal import print_json, progress_bar, say
 
 if TYPE_CHECKING:
-    from planner.plans import Plan
+    from planner.model.plan import Plan
     from scenarios.scenario import Scenario
 
 
@@ -56,8 +56,8 @@ def plan(
 
     Ctrl-C ends the search and keeps the best plan so far.
     """
-    from planner.benchmark_files import is_benchmark_file, read_benchmark
-    from planner.plan_file import check_plan_target, read_plan, write_plan
+    from planner.files.benchmarks import is_benchmark_file, read_benchmark
+    from planner.files.plan_file import check_plan_target, read_plan, write_plan
     from planner.planning import plan_routes, solve
     from sim.cli import summaries, targets
 
@@ -98,7 +98,7 @@ def plan(
 
 
 def _export(plan: "Plan", scenario: "Scenario", geojson: Path | None, stops: Path | None) -> None:
-    from planner.export import driver_stops, routes_geojson
+    from planner.files.export import driver_stops, routes_geojson
     from scenarios.files import write_atomically, write_json
     from scenarios.spreadsheet import frame_csv
 

@@ -22,7 +22,7 @@ from sim.cli.options import (
 from sim.cli.terminal import print_json, say
 
 if TYPE_CHECKING:
-    from sim.studies import Result
+    from sim.studies.evidence.results import Result
 
 Counts = Annotated[str | None, Option(metavar="A..B", help="Counts to try: 6..14, 6,8,10 or 8.")]
 
@@ -65,9 +65,9 @@ def simulate(
 def _simulation(
     shared: Conduct, name: str | None, search: dict[str, Any], precision: str | None
 ) -> Callable[..., "Result"]:
+    import sim
     from planner.planning import plan_routes
-    from sim import studies
-    from sim.studies.planning import needs_plan
+    from sim.studies.running.planning import needs_plan
 
     scenario = shared.load(name)
     plan = shared.given_plan(scenario)
@@ -81,7 +81,7 @@ def _simulation(
         own = plan  # with none, `simulate` plans by the defaults
         if asked and needs_plan(scenario):
             own = plan_routes(scenario, seed=shared.seed, progress=keywords["progress"], **asked)
-        return studies.simulate(scenario, own, precision=precision, **keywords)
+        return sim.simulate(scenario, own, precision=precision, **keywords)
 
     return study
 
@@ -103,12 +103,12 @@ def capacity(
 
     The default target is "wait_min<=5". With no counts given, ranges follow from the load.
     """
-    from sim import studies
+    import sim
 
     loaded = shared.load(scenario)
     design: dict[str, Any] = {"lanes": lanes, "packs": packs, "chargers": chargers}
     design |= {"station": station, **_if_any(targets)}
-    study = partial(studies.capacity, loaded, shared.given_plan(loaded), **design)
+    study = partial(sim.capacity, loaded, shared.given_plan(loaded), **design)
     shared.conduct("capacity", study, out)
 
 
@@ -124,11 +124,11 @@ def robustness(
 
     It breaks when it misses a target; with none, when any failure's share rises by 2 points.
     """
-    from sim import studies
+    import sim
 
     loaded = shared.load(scenario)
     plan = shared.given_plan(loaded)
-    study = partial(studies.robustness, loaded, plan, precision=precision, **_if_any(targets))
+    study = partial(sim.robustness, loaded, plan, precision=precision, **_if_any(targets))
     shared.conduct("robustness", study, out)
 
 
@@ -151,11 +151,11 @@ def harden(
 
     The default target is "deep_share<=0.02".
     """
-    from sim import studies
+    import sim
 
     loaded = shared.load(scenario)
     search = {"seconds": seconds, "iterations": iterations, **_if_any(targets)}
-    study = partial(studies.harden, loaded, shared.given_plan(loaded), **search)
+    study = partial(sim.harden, loaded, shared.given_plan(loaded), **search)
     if out and out.suffix.lower() == ".json":
         shared.conduct_to_plan("hardening", study, out)
     else:
@@ -179,16 +179,14 @@ def compare(
 
     Differences are from the first variant.
     """
-    from sim import studies
+    import sim
 
     values: dict[str, list[Any]] = {}
     for key, own in map(_variation, vary or ()):
         values.setdefault(key, []).extend(own)
     loaded = [shared.load(name) for name in scenarios]
     plan = shared.given_plan(loaded[0])
-    study = partial(
-        studies.compare, loaded, plan, vary=values, seconds=seconds, iterations=iterations
-    )
+    study = partial(sim.compare, loaded, plan, vary=values, seconds=seconds, iterations=iterations)
     shared.conduct("comparison", study, out)
 
 

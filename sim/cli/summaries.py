@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from planner.plans import Plan, Route
+from planner.model.plan import Plan, Route
 from scenarios.clock import format_clock
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.cli.terminal import complain, print_table, say
-from sim.studies import Result, wording
+from sim.studies.evidence import wording
+from sim.studies.evidence.results import Result
 from sim.world import BILL_PARTS
 
 Figure = Mapping[str, float | None]  # mean, low and high, as JSON holds them

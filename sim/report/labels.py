@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sim.report.blocks import Reading
-from sim.studies import wording
-from sim.studies.intervals import SHARE_ENDINGS
+from sim.studies.evidence import wording
+from sim.studies.evidence.intervals import SHARE_ENDINGS
 
 Estimate = Mapping[str, float | None]  # `mean`, `low` and `high`, as JSON holds them
 

@@ -12,7 +12,7 @@ from sim.report.days import choose_days
 from sim.report.run import Run
 from sim.report.sections import build_sections
 from sim.store import StoredResults, open_results, write_contents
-from sim.studies import Result
+from sim.studies.evidence.results import Result
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

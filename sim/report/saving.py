@@ -14,7 +14,7 @@ from sim.store import (
     open_results,
     write_contents,
 )
-from sim.studies import Result
+from sim.studies.evidence.results import Result
 
 
 def save_results(result: Result, folder: str | os.PathLike[str]) -> Path:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.export import driver_stops, routes_geojson
-from planner.plan_file import write_plan
+from planner.files.export import driver_stops, routes_geojson
+from planner.files.plan_file import write_plan
 from scenarios.arrays import Floats
 from scenarios.conditions import grid_prices
 from scenarios.files import file_hash, write_atomically, write_json
@@ -20,9 +20,8 @@ from scenarios.settings.keys import flatten, given_keys, holds, key_types
 from scenarios.spreadsheet import frame_csv
 from sim.store import layout
 from sim.store.stored import read_csv
-from sim.studies import Result
-from sim.studies.recording import ensure_records
-from sim.studies.results import plain
+from sim.studies.evidence.results import Result, plain
+from sim.studies.simulate.recording import ensure_records
 from sim.world import COLUMNS
 
 _SIMULATION = ("metrics", "stations", "costs", "replications", "daily_cost")

@@ -12,7 +12,7 @@ from typing import Self
 
 import filelock
 
-from planner.plan_file import check_plan_target
+from planner.files.plan_file import check_plan_target
 from scenarios.errors import InputError
 from scenarios.files import file_hash, writing_to
 from sim.store.layout import MANIFEST, PLAN, REPORT, is_our_report, read_manifest

@@ -1,6 +1,7 @@
 """The simulated world: trucks, stations and the depot, day after day."""
 
-from sim.world.hooks import (
+from sim.world.replication import run_replication
+from sim.world.run.hooks import (
     ChargingDecision,
     ChargingRule,
     DepotView,
@@ -9,11 +10,10 @@ from sim.world.hooks import (
     SwapPolicy,
     TruckView,
 )
-from sim.world.job import Job, check_job, is_random
-from sim.world.ledger import BILL_PARTS
-from sim.world.outcome import Replication
-from sim.world.records import COLUMNS, Sink
-from sim.world.replication import run_replication
+from sim.world.run.job import Job, check_job, is_random
+from sim.world.run.ledger import BILL_PARTS
+from sim.world.run.outcome import Replication
+from sim.world.run.records import COLUMNS, Sink
 
 __all__ = [
     "BILL_PARTS",

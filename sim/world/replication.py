@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from scenarios.clock import DAY_MIN
-from sim.world.closures import keep_hours, schedule_outages
-from sim.world.context import Context, Process
-from sim.world.customers import has_customers, other_customers
-from sim.world.days import midnight_min
-from sim.world.depot_rules import make_depot
-from sim.world.fleet import Fleet
-from sim.world.fleet_tally import FleetTally
-from sim.world.job import Job, check_job
-from sim.world.ledger import Ledger
-from sim.world.outcome import Replication
-from sim.world.records import Sink
-from sim.world.station import Station
+from sim.world.depots.charging_rules import make_depot
+from sim.world.fleet.fleet import Fleet
+from sim.world.fleet.tally import FleetTally
+from sim.world.run.context import Context, Process
+from sim.world.run.days import midnight_min
+from sim.world.run.job import Job, check_job
+from sim.world.run.ledger import Ledger
+from sim.world.run.outcome import Replication
+from sim.world.run.records import Sink
+from sim.world.stations.closures import keep_hours, schedule_outages
+from sim.world.stations.customers import has_customers, other_customers
+from sim.world.stations.station import Station
 
 _MOST_EXTRA_DAYS = 3660  # for queues to clear; those still waiting then count as lost
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000

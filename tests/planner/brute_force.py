@@ -2,9 +2,9 @@
 
 from itertools import combinations, permutations
 
-from planner.checker import BrokenPlanError, follow_routes, price_plan
-from planner.driving import deliver, drive, late_min, set_out, swap
-from planner.rules import rule_route
+from planner.checking.checker import BrokenPlanError, follow_routes, price_plan
+from planner.model.driving import deliver, drive, late_min, set_out, swap
+from planner.model.swap_rules import rule_route
 
 
 def rank(problem, plan):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from scenarios.energy import ArcEnergy
 from scenarios.prices import Rates
 from scenarios.travel import HEAD, TAIL, WHOLE

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.checker import driving_faults, follow_routes
+from planner.checking.checker import driving_faults, follow_routes
+from planner.model.swap_rules import rule_route
 from planner.placement import place_swaps
-from planner.rules import rule_route
 from scenarios.prices import Rates
 from tests.planner.random_problems import random_problem
 from tests.planner.tiny import road, with_hill

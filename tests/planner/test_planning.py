@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.benchmark_files import read_benchmark
-from planner.checker import follow_routes
+from planner.checking.checker import follow_routes
+from planner.files.benchmarks import read_benchmark
+from planner.model.problem import build_problem
 from planner.planning import METHODS, plan_routes, solve
-from planner.problem import build_problem
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from scenarios.prices import Rates

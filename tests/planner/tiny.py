@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.problem import Problem
+from planner.model.problem import Problem
 from scenarios.energy import ArcEnergy
 from scenarios.prices import Rates
 

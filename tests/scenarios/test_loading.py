@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from planner.checker import price_plan
-from planner.problem import build_problem
+from planner.checking.checker import price_plan
+from planner.model.problem import build_problem
 from scenarios.checking import check_scenario
 from scenarios.examples import example_files, write_example
 from scenarios.loading import build_scenario, load_scenario

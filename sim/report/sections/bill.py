@@ -9,7 +9,7 @@ from sim.report.estimates import points, whiskers_note
 from sim.report.labels import mean_of, spelt_out
 from sim.report.run import Run
 from sim.report.series import daily_bars, daily_figure, daily_note
-from sim.studies import wording
+from sim.studies.evidence import wording
 
 _ITEMS = {
     "fixed": ("Trucks", style.SLATE),

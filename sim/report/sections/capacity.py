@@ -5,8 +5,8 @@ from typing import Any
 from sim.report.blocks import MOST_ROWS, Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, target_bounds, whiskers_note
 from sim.report.run import Run
-from sim.studies import wording
-from sim.studies.designs import Design
+from sim.studies.capacity.designs import Design
+from sim.studies.evidence import wording
 
 
 def sections(run: Run) -> list[Section]:

@@ -8,7 +8,7 @@ from sim.report.blocks import Chart, Reading, Section, Table
 from sim.report.estimates import points, whiskers_note
 from sim.report.labels import DAILY, ENDS, Estimate, Measure, mean_of
 from sim.report.run import Run
-from sim.studies import intervals
+from sim.studies.evidence import intervals
 
 _OF_FLEET = (
     "cost_per_day", "deep_share", "stranded_share", "late_share", "unserved_share",

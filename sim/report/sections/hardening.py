@@ -8,7 +8,7 @@ from sim.report.blocks import Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, grouped_bars, target_bounds, whiskers_note
 from sim.report.labels import mean_of
 from sim.report.run import Run
-from sim.studies import wording
+from sim.studies.evidence import wording
 
 _RISKS = ("deep_share", "stranded_share", "late_share", "unserved_share", "overtime_share")
 _EFFORTS = ("cost_per_day", "trucks_per_day", "km_per_day", "swaps_per_day", "truck_wait_min")

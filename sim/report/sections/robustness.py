@@ -9,7 +9,7 @@ from sim.report.blocks import Chart, Reading, Section, Table, Trace
 from sim.report.estimates import grouped_bars, whiskers_note
 from sim.report.labels import mean_of, spelt_out
 from sim.report.run import Run
-from sim.studies import wording
+from sim.studies.evidence import wording
 
 _RISKS = {"deep_share": style.ORANGE, "stranded_share": style.WINE, "late_share": style.SKY}
 _FAILURES = (*_RISKS, "unserved_share", "overtime_share")

@@ -11,7 +11,7 @@ from sim.report import tracks as activities
 from sim.report.blocks import Chart, Figure, Trace
 from sim.report.run import Run
 from sim.report.tracks import Spell, Track, working_span_min
-from sim.studies import wording
+from sim.studies.evidence import wording
 
 _MOST_ROWS = 60
 _MARGIN_MIN = 10

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from planner.checker import follow_routes
-from planner.problem import build_problem
+from planner.checking.checker import follow_routes
+from planner.model.problem import build_problem
 from scenarios.loading import build_scenario
 
 # Mean waits of the M/D/c queue that `station` is, by its number of packs.

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.checker import price_plan
-from planner.problem import build_problem
+from planner.checking.checker import price_plan
+from planner.model.problem import build_problem
 from scenarios.loading import load_scenario
 from sim.world import BILL_PARTS, is_random
 from tests.sim.world.worlds import best_plan, line, random_town, run

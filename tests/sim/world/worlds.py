@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from planner.checker import follow_routes, price_plan
+from planner.checking.checker import follow_routes, price_plan
+from planner.checking.unserved import explain_unserved
 from planner.exact import solve_exact
-from planner.problem import build_problem
-from planner.unserved import explain_unserved
+from planner.model.problem import build_problem
 from scenarios.loading import build_scenario
 from sim.world import COLUMNS, Job, run_replication
 

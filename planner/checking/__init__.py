@@ -1,0 +1,1 @@
+"""Judging and pricing routes, apart from the search that found them."""

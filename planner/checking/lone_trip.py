@@ -1,0 +1,131 @@
+"""What a truck could do if it served one store only, swapping wherever it likes."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from planner.model.driving import SLACK
+from planner.model.problem import Problem
+from scenarios.arrays import Floats, Ints
+from scenarios.cargo import WEIGHT
+from scenarios.travel import HEAD, TAIL, WHOLE
+
+
+class LoneTrips:
+    """Trips between hubs, which are the depot (hub 0) and the stations, and through one store."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._hubs = np.array([problem.depot, *problem.stations], dtype=np.int64)
+        self._leaving_kwh = np.full(len(self._hubs), problem.battery_kwh)
+        self._leaving_kwh[0] = problem.start_kwh
+        self._hub_minutes = problem.minutes[np.ix_(self._hubs, self._hubs)]
+        self._between_hubs = lru_cache(maxsize=8)(self._drive_between_hubs)
+        self._home_short_kwh = _bottlenecks(self._between_hubs(0.0)[1].T)
+
+    def shortfall_kwh(self, store: int) -> float:
+        """How far below its limit the charge must fall on the best of all such trips."""
+        out_kwh = _bottlenecks(self._between_hubs(self._weight_kg(store))[1])
+        through_kwh = self._through(store)[1]
+        return float(
+            np.maximum(np.maximum(out_kwh[:, None], through_kwh), self._home_short_kwh).min()
+        )
+
+    def fastest(self, store: int) -> list[int] | None:
+        """The stops of the trip that is home first, among those that reach the store in time.
+
+        If none does, the trip that reaches it first; `None` if charge or station hours allow none.
+        """
+        problem, hubs = self._problem, self._hubs
+        everywhere = np.arange(len(hubs), dtype=np.int64)
+        leave_min = np.full(len(hubs), np.inf)
+        leave_min[0] = problem.open_min[problem.depot]
+        leave_min, out_from = self._spread(leave_min, everywhere[:1], self._weight_kg(store))
+        level_kwh, short_kwh = self._through(store)
+        is_possible = (short_kwh <= SLACK) & (self._home_short_kwh <= SLACK)
+        start_min = np.maximum(leave_min + problem.minutes[hubs, store], problem.open_min[store])
+        start_min[~is_possible.any(axis=1)] = np.inf
+        start_min[start_min > max(problem.close_min[store], start_min.min()) + SLACK] = np.inf
+        done_min = start_min + problem.service_min[store]
+        onward_min = self._leave_min(done_min[:, None] + problem.minutes[store, hubs], level_kwh)
+        onward_min[~is_possible] = np.inf
+        home_min, home_from = self._spread(onward_min.min(axis=0), everywhere[1:], 0.0)
+        if np.isinf(home_min[0]):
+            return None
+        homeward = _path_to(0, home_from)
+        outward = _path_to(int(onward_min[:, homeward[0]].argmin()), out_from)
+        return [*hubs[outward].tolist(), store, *hubs[homeward].tolist()]
+
+    def _weight_kg(self, store: int) -> float:
+        return float(self._problem.demand[store, WEIGHT])
+
+    def _drive_between_hubs(self, load_kg: float) -> tuple[Floats, Floats]:
+        return self._drive(self._hubs[:, None], self._hubs, self._leaving_kwh[:, None], load_kg)
+
+    def _through(self, store: int) -> tuple[Floats, Floats]:
+        """As `_drive`, from each hub by way of the store to each hub."""
+        site, weight_kg = np.array([store]), self._weight_kg(store)
+        there_kwh, short_kwh = self._drive(self._hubs, site, self._leaving_kwh, weight_kg)
+        level_kwh, later_short_kwh = self._drive(site, self._hubs, there_kwh[:, None], 0.0)
+        return level_kwh, np.maximum(short_kwh[:, None], later_short_kwh)
+
+    def _drive(
+        self, origins: Ints, targets: Ints, level_kwh: Floats, load_kg: float
+    ) -> tuple[Floats, Floats]:
+        """`over_hills` for many arcs: the charge on arrival, and by how much it falls short."""
+        problem, energy, arcs = self._problem, self._problem.energy, (origins, targets)
+        flat_kwh = energy.empty_kwh[arcs] + energy.per_kg_kwh[arcs] * load_kg
+        if energy.hills is None:
+            return level_kwh - flat_kwh, problem.min_kwh - level_kwh + flat_kwh
+        parts_kwh = flat_kwh[..., None] + energy.hills[arcs] @ np.array([1.0, load_kg])
+        capped_kwh = problem.battery_kwh - np.maximum(parts_kwh[..., TAIL], 0.0)
+        arrival_kwh = np.minimum(level_kwh - parts_kwh[..., WHOLE], capped_kwh)
+        climb_short_kwh = parts_kwh[..., HEAD] - level_kwh
+        return arrival_kwh, np.maximum(problem.min_kwh - arrival_kwh, climb_short_kwh)
+
+    def _leave_min(self, arrive_min: Floats, level_kwh: Floats) -> Floats:
+        """When a truck is done at the hub of each column; never, at a closed station."""
+        problem, hubs = self._problem, self._hubs
+        start_min = np.maximum(arrive_min, problem.open_min[hubs])
+        refill_min = problem.swap_min_per_kwh[hubs] * (problem.battery_kwh - level_kwh)
+        leave_min = start_min + problem.service_min[hubs] + refill_min
+        leave_min[start_min > problem.close_min[hubs] + SLACK] = np.inf
+        leave_min[:, 0] = arrive_min[:, 0]
+        return leave_min
+
+    def _spread(self, leave_min: Floats, sources: Ints, load_kg: float) -> tuple[Floats, Ints]:
+        """The earliest time at each hub from `sources`, and the hub before it (-1 for none)."""
+        level_kwh, short_kwh = self._between_hubs(load_kg)
+        came_from = np.full(len(leave_min), -1, dtype=np.int64)
+        drive_min = np.where(short_kwh > SLACK, np.inf, self._hub_minutes)
+        changed = sources
+        while len(changed):
+            offers_min = self._leave_min(
+                leave_min[changed, None] + drive_min[changed], level_kwh[changed]
+            )
+            best_min = offers_min.min(axis=0)
+            is_better = best_min < leave_min
+            came_from[is_better] = changed[offers_min.argmin(axis=0)[is_better]]
+            leave_min = np.minimum(leave_min, best_min)
+            changed = np.flatnonzero(is_better[1:]) + 1
+        return leave_min, came_from
+
+
+def _bottlenecks(short_kwh: Floats) -> Floats:
+    """For each hub, the worst shortfall on the best chain of arcs from hub 0."""
+    worst_kwh = np.full(len(short_kwh), np.inf)
+    worst_kwh[0] = -np.inf
+    changed = np.zeros(1, dtype=np.int64)
+    while len(changed):
+        offers_kwh = np.maximum(worst_kwh[changed, None], short_kwh[changed]).min(axis=0)
+        offers_kwh = np.maximum(offers_kwh, 0.0)
+        changed = np.flatnonzero(offers_kwh < worst_kwh)
+        worst_kwh = np.minimum(worst_kwh, offers_kwh)
+    return worst_kwh
+
+
+def _path_to(hub: int, came_from: Ints) -> list[int]:
+    path = [hub]
+    while came_from[path[-1]] >= 0:
+        path.append(int(came_from[path[-1]]))
+    return path[::-1]

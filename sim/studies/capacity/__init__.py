@@ -1,0 +1,1 @@
+"""`capacity`: the equipment that a station needs."""

@@ -1,0 +1,1 @@
+"""`compare`: variants of a scenario side by side."""

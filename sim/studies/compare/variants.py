@@ -1,0 +1,125 @@
+"""The variants of a comparison, and plans for them that differ for a reason."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, product
+from typing import Any
+
+from planner.checking.checker import follow_routes
+from planner.model.plan import Plan
+from planner.model.problem import build_problem
+from scenarios.content import content_hash
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from scenarios.wording import counted
+from sim.studies.evidence import wording
+from sim.studies.running.planning import Search, priced, run_searches, site_routes, with_new_swaps
+from sim.studies.running.runner import Runner
+
+MAX_VARIANTS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    name: str
+    changes: Mapping[str, Any]
+    scenario: Scenario
+
+
+def make_variants(
+    scenarios: Sequence[Scenario], vary: Mapping[str, Iterable[Any]]
+) -> list[Variant]:
+    """Each scenario with each combination of values, the last key changing fastest."""
+    values = {key: _values(key, own) for key, own in vary.items()}
+    count = len(scenarios) * math.prod(map(len, values.values()))
+    if not 2 <= count <= MAX_VARIANTS:
+        raise InputError(
+            f"This makes {counted(count, 'variant')}, and a comparison takes 2 to "
+            f"{MAX_VARIANTS}. Vary a key, as in prices.swap_deep_kwh=2,4,8, or give two scenarios."
+        )
+    variants: list[Variant] = []
+    for scenario in scenarios:
+        _ = scenario.travel  # measured once here, the copies share it
+        for combination in product(*values.values()):
+            changes = dict(zip(values, combination, strict=True))
+            parts = [f"{key}={_shown(value)}" for key, value in changes.items()]
+            name = ", ".join([scenario.settings.name, *parts] if scenarios[1:] else parts)
+            if any(variant.name == name for variant in variants):
+                name = f"{name} (variant {len(variants) + 1})"
+            changed = scenario.with_settings(changes) if changes else scenario
+            variants.append(Variant(name, changes, changed))
+    return variants
+
+
+def _values(key: str, values: Iterable[Any]) -> list[Any]:
+    listed = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    own = list(islice(values, MAX_VARIANTS + 1)) if listed else []
+    if not own:
+        raise InputError(f"vary {key} = {values!r}: give a list of the values to compare.")
+    return [value.item() if hasattr(value, "item") else value for value in own]
+
+
+def _shown(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def kept_plan(variant: Variant, plan: Plan) -> Plan:
+    """`plan`, priced under a variant. Routes for which it has no truck are left unserved."""
+    problem = build_problem(variant.scenario)
+    stops = dict.fromkeys(stop for route in plan.routes for stop in route.stops)
+    if unknown := [stop for stop in stops if stop not in variant.scenario.sites.index]:
+        raise InputError(
+            f"Variant {variant.name} has no site {wording.listing(unknown)}, which the plan "
+            "visits. Leave the plan out, and each variant gets its own."
+        )
+    return follow_routes(problem, site_routes(problem, plan)[: problem.max_vehicles])
+
+
+def shared_plans(runner: Runner, searches: Sequence[Search]) -> list[Plan]:
+    """A plan for each search, none of which would be better off with another's routes.
+
+    Otherwise one variant's lucky search would pass for an effect of its settings.
+    """
+    keys = [content_hash(search) for search in searches]
+    distinct = dict(zip(keys, searches, strict=True))
+    pool = run_searches(runner, list(distinct.values()), "Planning")
+    # A variant that takes over another's routes may do better still from there.
+    borrowing = [
+        replace(search, warm_start=best)
+        for search, own in zip(distinct.values(), pool, strict=True)
+        if _rank(search, best := _best(search, own, pool)) < _rank(search, own)
+    ]
+    own_plans = dict(zip(distinct, pool, strict=True))
+    pool = pool + run_searches(runner, borrowing, "Improving plans")
+    plans = {key: _best(search, own_plans[key], pool) for key, search in distinct.items()}
+    return [plans[key] for key in keys]
+
+
+def _best(search: Search, own: Plan, pool: Sequence[Plan]) -> Plan:
+    """Of equally good plans the earliest in `pool`, so that variants agree where they can."""
+    adopted = [own if plan is own else _adopted(search, own, plan) for plan in pool]
+    return min(filter(None, adopted), key=lambda plan: _rank(search, plan))
+
+
+def _adopted(search: Search, own: Plan, other: Plan) -> Plan | None:
+    """The routes of `other` with swaps placed for `search`, if they serve the stores of `own`."""
+    problem, cautious = search.problem, search.cautious_problem
+    position = {site: index for index, site in enumerate(problem.ids)}
+    stores = set(problem.stores.tolist())
+    routes = []
+    for route in other.routes:
+        order = [position.get(visit.site) for visit in route.visits if visit.kind == "store"]
+        if not stores.issuperset(order):
+            return None
+        stops = with_new_swaps(cautious, [site for site in order if site is not None])
+        if stops is None:
+            return None
+        routes.append(stops)
+    return priced(problem, routes, own)
+
+
+def _rank(search: Search, plan: Plan) -> float:
+    """The cost that the search minimises."""
+    cautious = search.cautious_problem
+    return round(follow_routes(cautious, site_routes(cautious, plan)).cost.total, 6)

@@ -1,0 +1,1 @@
+"""From replications to conclusions: samples, intervals, targets and their wording."""

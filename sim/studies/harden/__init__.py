@@ -1,0 +1,1 @@
+"""`harden`: the cheapest plan found that meets its targets."""

@@ -1,0 +1,183 @@
+"""`harden`: the cheapest plan found that meets its targets in the simulated world."""
+
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
+from typing import Unpack
+
+from planner.model.plan import Plan
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from sim.studies.evidence.sample import Sample
+from sim.studies.evidence.targets import (
+    Check,
+    Target,
+    Verdict,
+    check_targets,
+    is_promising,
+    known_figures,
+    parse_targets,
+)
+from sim.studies.harden.margins import Caution, cautious_plans
+from sim.studies.harden.result import Candidate, Hardening
+from sim.studies.running.options import MAX_SEED, RunOptions, check_inputs, read_options
+from sim.studies.running.planning import Search, require_fleet, run_searches, search_for
+from sim.studies.running.runner import Runner
+from sim.world.run.job import Job
+
+DEFAULT_TARGET = "deep_share<=0.02"
+_MARGINS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.5)
+_FIRST_TOLL_KM = 2.0
+_ROUNDS = 12
+_BISECTIONS = 4
+_CONFIRMATIONS = 4
+_DOUBTFUL_TIMES = 8  # where `reps` is left out, doubtful plans get so many times as many
+
+
+def harden(
+    scenario: Scenario,
+    plan: Plan | None = None,
+    *,
+    targets: str | Iterable[str] = DEFAULT_TARGET,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Hardening:
+    """Make `plan`, or a new one, safe enough for targets such as `"deep_share<=0.02"`.
+
+    `seconds` or `iterations` bounds each of the planner's searches.
+    """
+    check_inputs(scenario, plan)
+    require_fleet(scenario, "harden")
+    goals = parse_targets(targets, known_figures(scenario))
+    checked = read_options(options)
+    checked.require_intervals(scenario)
+    if scenario.settings.policy.replan:
+        raise InputError(
+            "harden makes one plan safe, but policy.replan = true replaces it every day. Set "
+            "that to false, or compare values of policy.energy_margin and policy.time_slack."
+        )
+    with Runner(checked) as runner:
+        search = search_for(scenario, checked.seed, seconds, iterations)
+        base = plan or run_searches(runner, [search], "Planning")[0]
+        return _Loop(runner, checked.job(scenario, base), search, base, goals).run()
+
+
+class _Loop:
+    """Plan, simulate, adjust."""
+
+    def __init__(
+        self, runner: Runner, job: Job, search: Search, base: Plan, targets: Sequence[Target]
+    ) -> None:
+        self._runner, self._job, self._search = runner, job, search
+        self._base, self._targets = base, targets
+        self._reps = runner.options.reps_for(job.scenario)
+        self._candidates: dict[object, Candidate] = {}  # by their routes
+        self._first = self._judge("as given", base, Caution())
+
+    def run(self) -> Hardening:
+        caution, latest = Caution(), self._first
+        rejected: dict[Candidate, Hardening] = {}
+        for _ in range(_ROUNDS):
+            if latest.meets and latest not in rejected:
+                self._ease(caution)
+                while len(rejected) < _CONFIRMATIONS and (best := self._cheapest(rejected)):
+                    result = self._confirm(best, len(rejected))
+                    if result.meets:
+                        return result
+                    rejected[best] = result
+            stricter = self._stricter(caution, latest)
+            if stricter == caution or len(rejected) >= _CONFIRMATIONS:
+                break
+            caution, latest = stricter, self._try(stricter) or latest
+        nearest = min(self._candidates.values(), key=lambda each: (each.shortfall, each.cost))
+        return rejected.get(nearest) or self._confirm(nearest, len(rejected))
+
+    def _cheapest(self, rejected: Container[Candidate]) -> Candidate | None:
+        left = (each for each in self._candidates.values() if each.meets and each not in rejected)
+        return min(left, key=lambda each: each.cost, default=None)
+
+    def _try(self, caution: Caution) -> Candidate | None:
+        """The better of the plans that `caution` gives."""
+        plans = cautious_plans(self._runner, self._search, self._base, caution)
+        candidates = [self._judge(made, plan, caution) for made, plan in plans]
+        return min(candidates, key=lambda each: (each.shortfall, each.cost), default=None)
+
+    def _judge(self, made: str, plan: Plan, caution: Caution) -> Candidate:
+        routes = frozenset(route.stops for route in plan.routes)
+        if routes not in self._candidates:
+            job = replace(self._job, plan=plan)
+            most = self._runner.options.reps or self._reps * _DOUBTFUL_TIMES
+            label = f"Simulating plan {len(self._candidates) + 1}"
+            for reps in sorted({self._reps, max(most // 3, self._reps), most}):
+                [sample] = self._runner.sample([job], reps, label)
+                checks = check_targets(sample, self._targets)
+                if not is_promising(checks):
+                    break
+            self._candidates[routes] = Candidate(made, caution, plan, sample, checks)
+        return self._candidates[routes]
+
+    def _stricter(self, caution: Caution, latest: Candidate) -> Caution:
+        """One step more of each lever that acts on a missed target."""
+        missed = [check for check in latest.checks if check.verdict != Verdict.MEETS]
+        mendable = [check for check in missed or latest.checks if not check.is_never_seen]
+        levers = {lever for check in mendable for lever in _levers(check)}
+        for lever in levers - {"tolls"}:
+            now = getattr(caution, lever)
+            caution = caution.with_margin(lever, next((m for m in _MARGINS if m > now), now))
+        if "tolls" in levers:
+            tolls = dict(caution.tolls)
+            first = _FIRST_TOLL_KM * (self._search.problem.rates.km or 1)
+            for station in _crowded(latest.sample, missed):
+                tolls[station] = tolls.get(station, 0) * 1.5 + first
+            caution = replace(caution, tolls=tuple(sorted(tolls.items())))
+        return caution
+
+    def _ease(self, caution: Caution) -> None:
+        """Try less of each lever in turn, since the last step may have been more than enough."""
+        levers = [lever for lever, value in vars(caution).items() if value]
+        for lever in levers:
+            bad, good = 0.0, 1.0
+            for _ in range(_BISECTIONS):
+                share = (bad + good) / 2
+                candidate = self._try(caution.scaled(lever, share))
+                bad, good = (bad, share) if candidate and candidate.meets else (share, good)
+            caution = caution.scaled(lever, good)
+
+    def _confirm(self, candidate: Candidate, attempt: int) -> Hardening:
+        """One look, on a seed that neither the search nor an earlier attempt has seen."""
+        seed = (self._job.seed + 1_000_003 * (attempt + 1)) % (MAX_SEED + 1)
+        reps = self._runner.options.reps or self._reps
+        if not (self._runner.options.reps or candidate.sample.exact):
+            reps = min(4 * candidate.sample.reps, 2 * _DOUBTFUL_TIMES * self._reps)
+        before = replace(self._job, seed=seed)
+        after = before if candidate is self._first else replace(before, plan=candidate.plan)
+        baseline, sample = self._runner.sample([before, after], reps, "Confirming on new seeds")
+        return Hardening(
+            sample,
+            _baseline=baseline,
+            _checks=check_targets(sample, self._targets),
+            _candidates=tuple(self._candidates.values()),
+            _chosen=candidate,
+            _search_seed=self._job.seed,
+        )
+
+
+def _levers(check: Check) -> tuple[str, ...]:
+    """The kinds of caution that can bring a figure down."""
+    figure = check.target.figure
+    if not check.target.is_ceiling:
+        return ()
+    if check.station is not None:
+        return ("tolls",)
+    if figure.startswith(("late", "overtime")):
+        return "time_slack", "tolls"
+    if figure.startswith("unserved"):
+        return "energy_margin", "time_slack"
+    return ("energy_margin",)
+
+
+def _crowded(sample: Sample, missed: Sequence[Check]) -> set[str]:
+    """The stations that miss a target, or else those with waits long enough to make trucks late."""
+    waits = {station: figures["wait_min"].mean for station, figures in sample.stations.items()}
+    named = {check.station for check in missed if check.station is not None}
+    return named or {station for station, wait_min in waits.items() if wait_min > 10}

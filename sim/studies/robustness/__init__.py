@@ -1,0 +1,1 @@
+"""`robustness`: how and where a plan breaks."""

@@ -1,0 +1,1 @@
+"""Running replications and plans on cores or a cluster, with a checkpoint."""

@@ -1,0 +1,127 @@
+"""The options that every study takes, and their limits."""
+
+import numbers
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, TypedDict
+
+from planner.model.plan import Plan
+from scenarios.errors import InputError, nearest_word
+from scenarios.progress import Progress
+from scenarios.scenario import Scenario
+from sim.world import is_random
+from sim.world.run.hooks import ChargingRule, SwapPolicy
+from sim.world.run.job import MAX_DAYS, Job, check_job
+
+MAX_REPS = 10_000
+MAX_SEED = 2**63 - 1
+MAX_WORKERS = 1024
+RANDOM_REPS = 10
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords of every study."""
+
+    days: int
+    reps: int | None
+    warmup_days: int
+    seed: int
+    swap_policy: SwapPolicy | None
+    charging_rule: ChargingRule | None
+    workers: int | None
+    cluster: str | None
+    checkpoint: str | Path | None
+    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """`RunOptions`, checked and with defaults filled in."""
+
+    days: int = 30
+    reps: int | None = None
+    warmup_days: int = 0
+    seed: int = 1
+    swap_policy: SwapPolicy | None = None
+    charging_rule: ChargingRule | None = None
+    workers: int | None = None
+    cluster: str | None = None
+    checkpoint: str | Path | None = None
+    progress: Progress | None = None
+
+    def reps_for(self, *scenarios: Scenario) -> int:
+        """The replications asked for, or else 1 where nothing is random and 10 otherwise."""
+        return self.reps or (RANDOM_REPS if any(map(is_random, scenarios)) else 1)
+
+    def require_intervals(self, scenario: Scenario) -> None:
+        if self.reps == 1 and is_random(scenario):
+            raise InputError(
+                "reps = 1 gives no interval, and a target is met only if its interval is. "
+                "Ask for at least 2 replications."
+            )
+
+    def job(self, scenario: Scenario, plan: Plan | None, tally_stops: bool = False) -> Job:
+        job = Job(
+            scenario,
+            plan,
+            days=self.days,
+            warmup_days=self.warmup_days,
+            seed=self.seed,
+            tally_stops=tally_stops,
+            swap_policy=self.swap_policy,
+            charging_rule=self.charging_rule,
+        )
+        check_job(job)
+        return job
+
+
+_RANGES = {
+    "days": (1, MAX_DAYS),
+    "warmup_days": (0, MAX_DAYS),
+    "reps": (1, MAX_REPS),
+    "seed": (0, MAX_SEED),
+    "workers": (1, MAX_WORKERS),
+}
+
+
+def read_options(given: RunOptions) -> Options:
+    """Check the keywords of a study. `None` takes the default."""
+    known = [field.name for field in fields(Options)]
+    for name in given:
+        if name not in known:
+            nearest = nearest_word(name, known)
+            hint = f" Did you mean {nearest!r}?" if nearest else ""
+            raise TypeError(f"unexpected keyword argument {name!r}.{hint}")
+    values: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    problems = []
+    for name, value in values.items():
+        if name in _RANGES:
+            least, most = _RANGES[name]
+            if is_whole(value) and least <= value <= most:
+                values[name] = int(value)
+            else:
+                problems.append(
+                    f"{name} = {value!r}: give a whole number from {least} to {most:,}."
+                )
+        elif name in ("swap_policy", "charging_rule", "progress") and not callable(value):
+            problems.append(f"{name} = {value!r}: give a function, or leave it out.")
+    if problems:
+        raise InputError(*problems)
+    return Options(**values)
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def check_inputs(scenario: object, plan: object) -> None:
+    """Refuse a path or a dictionary where a loaded scenario or plan belongs."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"scenario is a {type(scenario).__name__}: pass what load_scenario or build_scenario "
+            "returns."
+        )
+    if plan is not None and not isinstance(plan, Plan):
+        raise InputError(
+            f"plan is a {type(plan).__name__}: pass what plan_routes or read_plan returns."
+        )

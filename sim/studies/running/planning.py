@@ -1,0 +1,125 @@
+"""The plans that studies need: made on the study's workers, and kept in its checkpoint."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from planner.checking.checker import BrokenPlanError, follow_routes, price_plan
+from planner.model.plan import Plan
+from planner.model.problem import Problem, build_problem
+from scenarios.content import content_hash
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from sim.studies.running.checkpoint import code_hash
+from sim.studies.running.runner import Runner
+
+_SEARCH_S_PER_STORE = 0.03  # roughly
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The arguments of one run of the planner."""
+
+    problem: Problem
+    energy_margin: float
+    time_slack: float
+    demand_exponent: float
+    seed: int
+    seconds: float | None = None
+    iterations: int | None = None
+    warm_start: Plan | None = None
+
+    @property
+    def cautious_problem(self) -> Problem:
+        return self.problem.with_margins(self.energy_margin, self.time_slack)
+
+    def run(self, progress: Any = None) -> Plan:
+        from planner.planning import solve
+
+        keywords = {name: value for name, value in vars(self).items() if name != "problem"}
+        return solve(self.problem, progress=progress, raise_interrupt=True, **keywords)
+
+
+def search_for(
+    scenario: Scenario, seed: int, seconds: float | None = None, iterations: int | None = None
+) -> Search:
+    """The search that `plan_routes` runs."""
+    policy, planner = scenario.settings.policy, scenario.settings.planner
+    margins = policy.energy_margin, policy.time_slack
+    problem = build_problem(scenario)
+    return Search(problem, *margins, planner.demand_exponent, seed, seconds, iterations)
+
+
+def needs_plan(scenario: Scenario) -> bool:
+    return len(scenario.sites.stores) > 0
+
+
+def require_fleet(scenario: Scenario, study: str) -> None:
+    if not needs_plan(scenario):
+        raise InputError(
+            f"{scenario.sites.source} has no stores, so there is no plan for {study} to study. "
+            "Add a depot and stores, or study the stations with simulate or capacity."
+        )
+
+
+def plan_if_needed(runner: Runner, scenario: Scenario, plan: Plan | None) -> Plan | None:
+    """`plan`, or a new one if there is none. With no stores, an empty plan is no fleet."""
+    runner.options.job(scenario, plan)  # a run beyond the limits is refused before the search
+    if not needs_plan(scenario):
+        return plan if plan and plan.routes else None
+    if plan is not None:
+        return plan
+    return run_searches(runner, [search_for(scenario, runner.options.seed)], "Planning")[0]
+
+
+def run_searches(runner: Runner, searches: Sequence[Search], label: str) -> list[Plan]:
+    plans = [_stored_plan(runner, search) for search in searches]
+    missing = [position for position, plan in enumerate(plans) if plan is None]
+    if len(missing) == 1:
+        ended: Iterable[tuple[int, Plan]] = [(0, searches[missing[0]].run(runner.options.progress))]
+    else:
+        calls = [(functools.partial(Search.run, searches[position]), None) for position in missing]
+        stores = sum(len(searches[position].problem.stores) for position in missing)
+        ended = runner.run(calls, label, stores * _SEARCH_S_PER_STORE)
+    for number, plan in ended:
+        search = searches[missing[number]]
+        plans[missing[number]] = plan
+        if runner.checkpoint:
+            stored = {"routes": site_routes(search.problem, plan), "unserved": dict(plan.unserved)}
+            runner.checkpoint.save(_key(search), stored)
+    return [plan for plan in plans if plan is not None]
+
+
+def _key(search: Search) -> str:
+    return f"{content_hash(code_hash(), search)}-plan"
+
+
+def _stored_plan(runner: Runner, search: Search) -> Plan | None:
+    stored = runner.checkpoint and runner.checkpoint.load(_key(search))
+    if not stored:
+        return None
+    return replace(follow_routes(search.problem, stored["routes"]), unserved=stored["unserved"])
+
+
+def site_routes(problem: Problem, plan: Plan) -> list[list[int]]:
+    """A plan's stops as positions in `problem`."""
+    position = {site: index for index, site in enumerate(problem.ids)}
+    return [[position[stop] for stop in route.stops] for route in plan.routes]
+
+
+def with_new_swaps(problem: Problem, route: Sequence[int]) -> list[int] | None:
+    """The same stores in the same order, with swaps placed for `problem`; `None` if none do."""
+    from planner.placement import place_swaps
+
+    others = {problem.depot, *problem.stations.tolist()}
+    stops = place_swaps(problem, [site for site in route if site not in others])
+    return None if stops is None else [problem.depot, *stops]
+
+
+def priced(problem: Problem, routes: Sequence[Sequence[int]], like: Plan) -> Plan | None:
+    """The plan of `routes`, which leave out the same stores as `like`; `None` if it is broken."""
+    try:
+        return price_plan(problem, routes, like.unserved, check_rule=False)
+    except BrokenPlanError:
+        return None

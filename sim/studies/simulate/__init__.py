@@ -1,0 +1,1 @@
+"""`simulate`: a plan run for many days."""

@@ -1,0 +1,1 @@
+"""Depots, where trucks park and charge overnight."""

@@ -1,0 +1,1 @@
+"""Packs, chargers and the grid's tariff, for stations and depots alike."""

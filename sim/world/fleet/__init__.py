@@ -1,0 +1,1 @@
+"""Trucks on their routes: each day's orders, driving, deliveries and recourse."""

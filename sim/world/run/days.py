@@ -1,0 +1,73 @@
+"""The days of a run: their dates, which are worked, and which count."""
+
+import calendar
+import datetime
+import itertools
+from typing import NamedTuple
+
+from scenarios.clock import DAY_MIN
+from scenarios.settings.world import WEEKDAYS
+from sim.world.run.job import Job
+
+
+class BillingPeriod(NamedTuple):
+    """The warm-up days, or the counted days, of one calendar month."""
+
+    first_day: int
+    last_day: int
+    month_share: float
+
+
+def midnight_min(day: int) -> float:
+    """When `day` begins."""
+    return (day - 1) * DAY_MIN
+
+
+def day_at(time_min: float) -> int:
+    return int(time_min // DAY_MIN) + 1
+
+
+class Days:
+    """Days are numbered from 1, and the warm-up days come first."""
+
+    def __init__(self, job: Job) -> None:
+        settings = job.scenario.settings
+        self.count = job.days
+        self.first_counted = job.warmup_days + 1
+        self.last = job.warmup_days + job.days
+        self._start_date = job.scenario.start_date
+        self._shift = settings.day
+        self._weekdays = {WEEKDAYS.index(name) for name in settings.calendar.working_days}
+        self._holidays = set(settings.calendar.holidays)
+
+    def date(self, day: int) -> datetime.date:
+        return self._start_date + datetime.timedelta(days=day - 1)
+
+    def counts(self, day: int) -> bool:
+        return self.first_counted <= day <= self.last
+
+    def is_worked(self, day: int) -> bool:
+        date = self.date(day)
+        return date.weekday() in self._weekdays and date not in self._holidays
+
+    def next_worked(self, day: int) -> int:
+        return next(later for later in itertools.count(day + 1) if self.is_worked(later))
+
+    def morning_min(self, day: int) -> float:
+        """When trucks leave on `day`."""
+        return midnight_min(day) + self._shift.start_min
+
+    def evening_min(self, day: int) -> float:
+        """When they should be home."""
+        return midnight_min(day) + self._shift.end_min
+
+    def billing_periods(self) -> list[BillingPeriod]:
+        periods = []
+        for _, group in itertools.groupby(
+            range(1, self.last + 1), key=lambda day: (self.date(day).month, self.counts(day))
+        ):
+            days = list(group)
+            date = self.date(days[0])
+            month_days = calendar.monthrange(date.year, date.month)[1]
+            periods.append(BillingPeriod(days[0], days[-1], len(days) / month_days))
+        return periods

@@ -1,0 +1,88 @@
+"""All that a replication needs, small enough to send to a worker."""
+
+import datetime
+from dataclasses import dataclass
+
+from planner.model.plan import Plan
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from sim.world.run.hooks import ChargingRule, SwapPolicy
+
+MAX_DAYS = 36_600
+MAX_ARRIVALS = 50_000_000
+MAX_ARRIVALS_PER_DAY = 1_000_000  # at one station
+LAST_START_DATE = datetime.date(9000, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    scenario: Scenario
+    plan: Plan | None  # None for stations alone
+    days: int
+    warmup_days: int = 0
+    seed: int = 1
+    tally_stops: bool = False
+    swap_policy: SwapPolicy | None = None  # replaces the plan's swaps and the drivers' recourse
+    charging_rule: ChargingRule | None = None  # replaces `depot.charging`
+
+
+def check_job(job: Job) -> None:
+    """Raise `InputError` if the job lies beyond the limits of a run."""
+    all_days = job.warmup_days + job.days
+    if job.days < 1 or job.warmup_days < 0 or all_days > MAX_DAYS:
+        raise InputError(
+            f"Cannot simulate {job.days:,} days after {job.warmup_days:,} warm-up days. Give at "
+            f"least 1 day, and at most {MAX_DAYS:,} with the warm-up."
+        )
+    if job.scenario.start_date > LAST_START_DATE:
+        raise InputError(
+            f"calendar.start_date = {job.scenario.start_date} is too late. "
+            f"Give a date before {LAST_START_DATE}."
+        )
+    arrivals = _expected_arrivals(job.scenario, all_days)
+    for station_id, count in arrivals.items():
+        if count / all_days > MAX_ARRIVALS_PER_DAY:
+            raise InputError(
+                f"Station {station_id} would have {count / all_days:,.0f} customers a day, and the "
+                f"limit is {MAX_ARRIVALS_PER_DAY:,}. Lower stations.traffic.arrivals_per_hour."
+            )
+    if (count := sum(arrivals.values())) > MAX_ARRIVALS:
+        raise InputError(
+            f"The stations would have {count:,.0f} customers in {all_days:,} days, and the limit "
+            f"is {MAX_ARRIVALS:,}. Lower stations.traffic.arrivals_per_hour, or take fewer days."
+        )
+
+
+def _expected_arrivals(scenario: Scenario, days: int) -> dict[str, float]:
+    arrivals = {}
+    for station_id in _station_ids(scenario):
+        traffic = scenario.station(station_id).traffic
+        log = scenario.tables.arrivals.get(station_id)
+        count = len(log.arrive_min) if log else traffic.arrivals_per_hour * 24 * days
+        arrivals[station_id] = count * traffic.scale
+    return arrivals
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether two replications can differ."""
+    luck = scenario.settings.uncertainty
+    on_the_road = (
+        luck.travel_cv, luck.service_cv, luck.demand_cv, luck.energy_cv, luck.breakdowns_per_1000_km
+    )  # fmt: skip
+    if len(scenario.sites.stores) and any(on_the_road):
+        return True
+    return any(_is_station_random(scenario, station_id) for station_id in _station_ids(scenario))
+
+
+def _is_station_random(scenario: Scenario, station_id: str) -> bool:
+    station = scenario.station(station_id)
+    traffic = station.traffic
+    if station_id in scenario.tables.arrivals:
+        drawn = traffic.scale != 1 or traffic.arrival_soc_spread > 0
+    else:
+        drawn = traffic.arrivals_per_hour > 0
+    return station.failures_per_day > 0 or (drawn and traffic.scale > 0)
+
+
+def _station_ids(scenario: Scenario) -> list[str]:
+    return [scenario.sites.ids[site] for site in scenario.sites.stations]

@@ -1,0 +1,1 @@
+"""Swap stations: their queues, packs, other customers and closures."""

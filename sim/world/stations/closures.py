@@ -1,0 +1,66 @@
+"""When a station makes no swaps: outside its opening hours, and during outages."""
+
+import itertools
+import math
+from functools import partial
+
+from scenarios.clock import DAY_MIN, closing_min
+from sim.world.run.context import TOLERANCE_MIN, Context, Process
+from sim.world.run.days import day_at, midnight_min
+from sim.world.stations.station import Station
+
+
+def keep_hours(context: Context, station: Station) -> Process:
+    """Open and close the station. A swap may start at the very minute of closing."""
+    opens, closes = context.scenario.hours(station.site)
+    opens = 0.0 if math.isnan(opens) else opens
+    closes = DAY_MIN if math.isnan(closes) else closing_min(opens, closes)
+    if closes - opens >= DAY_MIN or station.settings.closed:
+        return
+    for day in itertools.count(-1):
+        closes_min = midnight_min(day) + closes + TOLERANCE_MIN
+        opens_min = midnight_min(day + 1) + opens
+        if opens_min <= 0:
+            continue
+        if closes_min > 2 * TOLERANCE_MIN:
+            yield context.until(closes_min)
+        station.opens_min = opens_min
+        station.send_queue_away()
+        yield context.until(opens_min)
+        station.opens_min = None
+        station.serve()
+
+
+def schedule_outages(context: Context, station: Station, day: int) -> None:
+    """Set up the outages that start on `day`."""
+    settings = station.settings
+    outages = [
+        (outage.start, outage.duration_min, "scheduled")
+        for outage in settings.outages
+        if outage.station in (None, station.id) and outage.day in (None, day)
+    ]
+    if settings.failures_per_day:
+        generator = context.luck.generator("failures", station.id, day)
+        gap_min, start = DAY_MIN / settings.failures_per_day, 0.0
+        while (start := start + generator.exponential(gap_min)) < DAY_MIN:
+            outages.append((start, generator.exponential(settings.repair_min), "failure"))
+    for start, duration_min, cause in outages:
+        start_min = midnight_min(day) + start
+        context.call_at(
+            start_min, partial(_fail, context, station, start_min + duration_min, cause)
+        )
+
+
+def _fail(context: Context, station: Station, end_min: float, cause: str) -> None:
+    now = context.env.now
+    context.note(day_at(now), "", now, station.id, "outage", f"{cause}, {end_min - now:.0f} min")
+    station.repaired_min = max(station.repaired_min or 0.0, end_min)
+    station.serve()
+    # The second call comes after any outage that starts in the same instant.
+    context.call_at(end_min, partial(context.call_at, end_min, partial(_repair, station, end_min)))
+
+
+def _repair(station: Station, end_min: float) -> None:
+    if station.repaired_min == end_min:  # else an overlapping outage lasts longer
+        station.repaired_min = None
+        station.serve()

@@ -1,0 +1,61 @@
+from dataclasses import replace
+
+import pytest
+
+from planner.checking.unserved import explain_unserved
+from planner.exact import solve_exact
+from tests.planner.random_problems import random_problem
+from tests.planner.tiny import road, routes, with_hill
+
+
+@pytest.mark.parametrize(
+    ("problem", "figure", "key"),
+    [
+        (road([10], kg=1200), "200 more than a truck holds", "vehicle.payload_kg"),
+        (road([30], hours={"A": (0, 500)}), "08:20, 10 min before", "close"),
+        (road([80], [60], hours={"A": (0, 560)}), "09:20, 5 min before", "close"),  # the swap
+        (road([30], hours={"D": (480, 540)}), "home 10 min after", "day.end"),
+        (road([30], hours={"A": (1050, 1200)}), "opens at 17:30", "day.end"),
+        (road([40]), "5 kWh short", "vehicle.battery_kwh"),
+        (road([160], [60, 120]), "5 kWh short", "vehicle.battery_kwh"),
+        (road([150], [60, 136]), "3 kWh short", "add a station"),
+        (road([30], min_kwh=10.5), "5.5 kWh short", "Lower policy.min_soc"),
+        (road([30], start_kwh=28.0), "2 kWh short", "vehicle.start_soc"),
+        (with_hill(road([10]), "D", "A", whole=0, head=31, tail=0), "1 kWh short", "battery_kwh"),
+        (road([150], [60, 120], policy="reserve"), "kWh short", "policy.swap"),
+        (road([80], [60], hours={"S1": (0, 570)}), "S1, which closes at 09:30, 25 min", "close"),
+        (road([80], [60], hours={"S1": (1000, 1100)}), "16:40 and then runs 40 min late", "open"),
+        (road([150], [60, 120]), "a spare truck could serve it", "Plan for longer"),
+    ],
+)
+def test_what_stops_a_store_on_its_own(problem, figure, key):
+    reason = explain_unserved(problem, [])["A"]
+    assert figure in reason
+    assert key in reason
+
+
+@pytest.mark.parametrize(
+    ("problem", "figure"),
+    [
+        (road([10, 20], kg=600), "200 weight_kg over its limit of 1000"),
+        (road([10, -20], hours={"D": (480, 550)}), "miss day.end by 10 min"),
+        (road([10, -20], hours={"A": (0, 520), "B": (0, 500)}), "close of site A by 20 min"),
+        (road([10, -20], hours={"A": (0, 490), "B": (0, 525)}), "close of site B by 5 min"),
+        (road([20, -20]), "charge for the detour of at least 40.0 km"),
+    ],
+)
+def test_what_keeps_a_store_off_the_only_truck(problem, figure):
+    reasons = explain_unserved(replace(problem, max_vehicles=1), routes(problem, "D A D"))
+    assert list(reasons) == ["B"]
+    assert "vehicle.count = 1" in reasons["B"]
+    assert figure in reasons["B"]
+
+
+def test_a_store_has_an_obstacle_exactly_when_no_route_can_serve_it():
+    verdicts = []
+    for seed in range(400):
+        problem = replace(random_problem(seed, stores=1, stations=seed % 6), max_vehicles=None)
+        (reason,) = explain_unserved(problem, []).values()
+        verdicts.append("spare truck" in reason)
+        assert verdicts[-1] == bool(solve_exact(problem)), (seed, reason)
+    assert 20 < sum(verdicts) < 380
