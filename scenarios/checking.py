@@ -16,7 +16,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.parsing import read_usable_settings
 from scenarios.sites import Sites, Tables
 from scenarios.tables import read_usable_tables
-from scenarios.tables.reading import Reading
+from scenarios.tables.files.reading import Reading
 
 FINDINGS_FORMAT = 1
 

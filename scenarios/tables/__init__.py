@@ -8,10 +8,10 @@ from scenarios.settings import Settings
 from scenarios.settings.parsing import override_station
 from scenarios.sites import Tables
 from scenarios.tables.arrivals import read_arrivals
+from scenarios.tables.files.reading import Reading
 from scenarios.tables.orders import read_orders
-from scenarios.tables.quantities import check_orders_fit
-from scenarios.tables.reading import Reading
-from scenarios.tables.site_table import read_sites
+from scenarios.tables.sites.site_table import read_sites
+from scenarios.tables.stops.quantities import check_orders_fit
 
 __all__ = ["check_orders_fit", "read_tables", "read_usable_tables", "table_inputs"]
 

@@ -14,16 +14,16 @@ from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import ArrivalLog, Sites
 from scenarios.tables.cells import Cell, CellError, is_blank, listed, loose_id, plain, shown
-from scenarios.tables.dates import DateReader, is_date
-from scenarios.tables.grid import Grid, frame_grid
-from scenarios.tables.headers import Schema, unit_in
-from scenarios.tables.layout import check_schema, find_layout, only_layout
-from scenarios.tables.numbers import UNITS
-from scenarios.tables.reading import Reading
-from scenarios.tables.references import read_site_column
-from scenarios.tables.table import Table
-from scenarios.tables.times import clock_min
-from scenarios.tables.vocabulary import LOG_FIELDS
+from scenarios.tables.cells.dates import DateReader, is_date
+from scenarios.tables.cells.numbers import UNITS
+from scenarios.tables.cells.times import clock_min
+from scenarios.tables.columns.headers import Schema, unit_in
+from scenarios.tables.columns.layout import check_schema, find_layout, only_layout
+from scenarios.tables.columns.references import read_site_column
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import LOG_FIELDS
+from scenarios.tables.files.grid import Grid, frame_grid
+from scenarios.tables.files.reading import Reading
 
 _SHEET_KEY = "tables.log_sheet"
 

@@ -13,15 +13,15 @@ from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.sites import Sites
 from scenarios.tables.cells import Cell, CellError, as_written, is_blank, listed, plain, shown
-from scenarios.tables.dates import DateReader, is_date
-from scenarios.tables.grid import frame_grid
-from scenarios.tables.headers import Schema
-from scenarios.tables.layout import Layout, check_schema, find_layout, is_total, only_layout
-from scenarios.tables.quantities import check_demand_columns, quantity_fields, read_quantities
-from scenarios.tables.reading import Reading
-from scenarios.tables.references import read_site_column
-from scenarios.tables.table import Column, Table
-from scenarios.tables.vocabulary import ORDER_FIELDS
+from scenarios.tables.cells.dates import DateReader, is_date
+from scenarios.tables.columns.headers import Schema
+from scenarios.tables.columns.layout import Layout, check_schema, find_layout, is_total, only_layout
+from scenarios.tables.columns.references import read_site_column
+from scenarios.tables.columns.table import Column, Table
+from scenarios.tables.columns.vocabulary import ORDER_FIELDS
+from scenarios.tables.files.grid import frame_grid
+from scenarios.tables.files.reading import Reading
+from scenarios.tables.stops.quantities import check_demand_columns, quantity_fields, read_quantities
 from scenarios.wording import counted
 
 MOST_STORE_DATES = 20_000_000

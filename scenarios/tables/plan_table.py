@@ -7,11 +7,11 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.tables.cells import Cell, as_id, as_written, loose_id, plain
-from scenarios.tables.headers import Schema
-from scenarios.tables.layout import Layout, find_layout, is_remark, is_total
-from scenarios.tables.reading import Reading
-from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import PLAN_FIELDS
+from scenarios.tables.columns.headers import Schema
+from scenarios.tables.columns.layout import Layout, find_layout, is_remark, is_total
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import PLAN_FIELDS
+from scenarios.tables.files.reading import Reading
 
 _SCHEMA = Schema(PLAN_FIELDS)
 # The first of these that a cell holds separates its stops, so ids may hold the later ones.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from scenarios.tables import workbook
+from scenarios.tables.files import workbook
 from tests.scenarios.tables.samples import (
     SITES,
     assert_usual_sites,

@@ -11,15 +11,15 @@ from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import Sites, Tables
 from scenarios.tables.cells import listed, plain, shown
-from scenarios.tables.reading import Reading
-from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import (
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import (
     CAPACITY_FIELDS,
     DEMAND_CLUES,
     QUANTITY_FIELDS,
     SCALE_CLUES,
     Field,
 )
+from scenarios.tables.files.reading import Reading
 from scenarios.wording import shown_path
 
 _TOLERANCE = 1e-9

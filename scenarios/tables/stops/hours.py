@@ -10,10 +10,10 @@ from scenarios.errors import warn
 from scenarios.settings.fleet import DaySettings
 from scenarios.sites import Sites
 from scenarios.tables.cells import Cell, CellError, shown
-from scenarios.tables.headers import key_of, unit_in
-from scenarios.tables.table import Table
-from scenarios.tables.times import clock_min, window_min
-from scenarios.tables.vocabulary import RECEIVING_CLUES, WINDOW_CLUES
+from scenarios.tables.cells.times import clock_min, window_min
+from scenarios.tables.columns.headers import key_of, unit_in
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import RECEIVING_CLUES, WINDOW_CLUES
 
 _LONGEST_NIGHT_MIN = 14 * 60
 _ENDS = ("open", "close")

@@ -19,11 +19,11 @@ from scenarios.tables.cells import (
     plain,
     shown,
 )
-from scenarios.tables.headers import Match, Schema
-from scenarios.tables.layout import Layout, is_remark, is_total, sums_up
-from scenarios.tables.numbers import UNITS, decimal_sign, parse_number
-from scenarios.tables.reading import Reading
-from scenarios.tables.vocabulary import SIMPLIFIED
+from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
+from scenarios.tables.columns.headers import Match, Schema
+from scenarios.tables.columns.layout import Layout, is_remark, is_total, sums_up
+from scenarios.tables.columns.vocabulary import SIMPLIFIED
+from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
 
 Value = TypeVar("Value")

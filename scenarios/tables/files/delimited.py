@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.tables.grid import Grid, filled_rows
+from scenarios.tables.files.grid import Grid, filled_rows
 
 # In order of trust: a comma may also be a decimal sign, and a tab is hardly ever anything else.
 _SEPARATORS = {

@@ -10,21 +10,21 @@ from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import as_id, listed, shown
-from scenarios.tables.coordinates import check_strays, read_coordinates
-from scenarios.tables.headers import Schema
-from scenarios.tables.hours import read_hours, warn_of_depot_hours
-from scenarios.tables.layout import check_schema
-from scenarios.tables.quantities import (
+from scenarios.tables.columns.headers import Schema
+from scenarios.tables.columns.layout import check_schema
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import SITE_FIELDS
+from scenarios.tables.files.reading import Reading
+from scenarios.tables.sites.coordinates import check_strays, read_coordinates
+from scenarios.tables.sites.own_values import read_station_values, station_fields
+from scenarios.tables.sites.sources import MOST_SITES, Source, find_sources, read_kinds
+from scenarios.tables.stops.hours import read_hours, warn_of_depot_hours
+from scenarios.tables.stops.quantities import (
     check_demand_columns,
     note_idle_stores,
     quantity_fields,
     read_quantities,
 )
-from scenarios.tables.reading import Reading
-from scenarios.tables.site_sources import MOST_SITES, Source, find_sources, read_kinds
-from scenarios.tables.station_columns import read_station_values, station_fields
-from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import SITE_FIELDS
 from scenarios.wording import counted, shown_path
 
 

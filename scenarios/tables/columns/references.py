@@ -6,8 +6,8 @@ from scenarios.arrays import Ints
 from scenarios.errors import nearest_word
 from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import Cell, IdFinder, as_id, shown
-from scenarios.tables.reading import MOST_ALIKE_PROBLEMS
-from scenarios.tables.table import Table
+from scenarios.tables.columns.table import Table
+from scenarios.tables.files.reading import MOST_ALIKE_PROBLEMS
 
 
 def read_site_column(table: Table, name: str, sites: Sites, kind: Kind) -> Ints:

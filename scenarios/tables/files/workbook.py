@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.tables.cells import Cell, shown
-from scenarios.tables.grid import Grid, filled_rows
+from scenarios.tables.files.grid import Grid, filled_rows
 
 MOST_UNPACKED_BYTES = 500_000_000
 _MOST_SECONDS = 120

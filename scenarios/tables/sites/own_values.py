@@ -10,8 +10,8 @@ from scenarios.settings.keys import holds, key_types
 from scenarios.settings.parsing import parse_value
 from scenarios.settings.stations import StationSettings
 from scenarios.tables.cells import Cell, as_written, is_blank, plain, shown
-from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import SITE_FIELDS, STATION_HEADERS, Field
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import SITE_FIELDS, STATION_HEADERS, Field
 
 _DIMENSIONS = {"_min": "duration", "_kw": "power", "soc": "share", "efficiency": "share"}
 _DENIALS = ("0", "no", "false", "否")

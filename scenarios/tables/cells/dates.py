@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from scenarios.tables.cells import Cell, CellError, plain
-from scenarios.tables.times import clock_min
+from scenarios.tables.cells.times import clock_min
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*")

@@ -8,13 +8,13 @@ from scenarios.errors import InputError
 from scenarios.settings.tables import SiteSettings
 from scenarios.sites import Kind
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, shown
-from scenarios.tables.coordinates import has_coordinates
-from scenarios.tables.grid import frame_grid
-from scenarios.tables.headers import Schema, key_of
-from scenarios.tables.layout import Layout, find_layout, only_layout
-from scenarios.tables.reading import Reading
-from scenarios.tables.table import Table
-from scenarios.tables.vocabulary import KIND_WORDS
+from scenarios.tables.columns.headers import Schema, key_of
+from scenarios.tables.columns.layout import Layout, find_layout, only_layout
+from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.vocabulary import KIND_WORDS
+from scenarios.tables.files.grid import frame_grid
+from scenarios.tables.files.reading import Reading
+from scenarios.tables.sites.coordinates import has_coordinates
 from scenarios.wording import shown_path
 
 MOST_SITES = 6000

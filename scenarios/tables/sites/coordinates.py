@@ -11,9 +11,9 @@ from scenarios.datum import in_china, to_wgs84
 from scenarios.errors import warn
 from scenarios.settings.tables import SiteSettings
 from scenarios.tables.cells import Cell, CellError, is_blank, listed, plain, shown
-from scenarios.tables.headers import datum_in, key_of
-from scenarios.tables.reading import Reading
-from scenarios.tables.table import Table
+from scenarios.tables.columns.headers import datum_in, key_of
+from scenarios.tables.columns.table import Table
+from scenarios.tables.files.reading import Reading
 
 PAIR_COLUMNS = ("lon_lat", "lat_lon", "coordinates")
 

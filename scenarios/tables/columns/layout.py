@@ -9,11 +9,11 @@ from itertools import zip_longest
 
 from scenarios.errors import InputError, nearest_word
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, plain, shown
-from scenarios.tables.dates import is_date
-from scenarios.tables.grid import MOST_TITLE_ROWS, Grid
-from scenarios.tables.headers import Match, Schema, is_unit
-from scenarios.tables.numbers import UNITS
-from scenarios.tables.vocabulary import SIMPLIFIED, TOTAL_WORDS
+from scenarios.tables.cells.dates import is_date
+from scenarios.tables.cells.numbers import UNITS
+from scenarios.tables.columns.headers import Match, Schema, is_unit
+from scenarios.tables.columns.vocabulary import SIMPLIFIED, TOTAL_WORDS
+from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
 
 _TOTAL = re.compile(rf"(?:{TOTAL_WORDS})(?:\s*[:(].*|\s+\d+ \w+)?|.{{0,12}}(?:小计|合计|\btotal):?")
 _LABEL = re.compile(r"[^\d:]{1,30}:(?![!-~])|[^ -~]{1,10}:")  # `Note: …`, but not the id `WH:1`

@@ -1,0 +1,1 @@
+"""The depots, stores, stations and chargers."""
