@@ -52,13 +52,14 @@ def needs_compiling(function: Callable[..., Any]) -> bool:
 def _home(function: Callable[..., Any]) -> Path:
     """The file or folder that holds all of a function's compiled code."""
     file = Path(inspect.getfile(inspect.unwrap(function)))
-    return file.parent if function.__module__.count(".") > 1 else file
+    depth = function.__module__.count(".")
+    return file.parents[depth - 2] if depth > 1 else file
 
 
 @functools.cache
 def _cache_of(home: Path) -> Path | None:
     """Where to keep the code of `home`; None if the cache cannot be written."""
-    sources = sorted(home.glob("*.py")) if home.is_dir() else [home]
+    sources = sorted(home.rglob("*.py")) if home.is_dir() else [home]
     sources += [Path(__file__), *(Path(inspect.getfile(m)) for m in (energy, prices, travel))]
     digest = hashlib.sha256(f"{numba.__version__} {sys.implementation.cache_tag}".encode())
     for source in sources:

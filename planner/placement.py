@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.search.kernel.state import Trip
-from planner.search.network import build_network, build_trip, placed_stops
+from planner.search.kernel.state import Labeller
+from planner.search.layout import build_instance, build_labeller, placed_stops
 from scenarios.energy import ArcEnergy
 
 _HALVINGS = 14  # of the range in which the highest lowest charge is sought
@@ -19,7 +19,7 @@ _tables_depend_on = operator.attrgetter(
     "km", "minutes", "stations", "rates", "station_toll", "open_min", "service_min",
     "swap_min_per_kwh", "limits",
 )  # fmt: skip
-_trips = weakref.WeakKeyDictionary[ArcEnergy, tuple[tuple[object, ...], Trip]]()
+_labellers = weakref.WeakKeyDictionary[ArcEnergy, tuple[tuple[object, ...], Labeller]]()
 _lock = threading.Lock()
 
 
@@ -48,42 +48,51 @@ def place_swaps(
     """
     stops = [problem.depot if origin is None else origin, *stores, problem.depot]
     with _lock:
-        trip = _trip_of(problem)
-        trip.full_kwh = full_kwh = problem.battery_kwh if capacity_kwh is None else capacity_kwh
-        trip.start_kwh = min(problem.start_kwh if level_kwh is None else level_kwh, full_kwh)
-        trip.start_min = problem.open_min[problem.depot] if time_min is None else time_min
-        trip.energy_factor = energy_factor
+        labeller = _labeller_of(problem)
+        labeller.full_kwh = full_kwh = problem.battery_kwh if capacity_kwh is None else capacity_kwh
+        labeller.start_kwh = min(problem.start_kwh if level_kwh is None else level_kwh, full_kwh)
+        labeller.start_min = problem.open_min[problem.depot] if time_min is None else time_min
+        labeller.energy_factor = energy_factor
         health, follows_rule = full_kwh / problem.battery_kwh, problem.policy != "planned"
-        trip.follows_rule, trip.network.keeps_reserve = follows_rule, problem.policy == "reserve"
-        trip.min_kwh = 0.0 if follows_rule else problem.min_kwh * health
-        trip.network.deep_kwh = problem.deep_kwh * health
-        trip.network.demand[:] = problem.demand
-        trip.close_min[:] = problem.close_min
+        labeller.follows_rule, labeller.instance.keeps_reserve = (
+            follows_rule,
+            problem.policy == "reserve",
+        )
+        labeller.min_kwh = 0.0 if follows_rule else problem.min_kwh * health
+        labeller.instance.deep_kwh = problem.deep_kwh * health
+        labeller.instance.demand[:] = problem.demand
+        labeller.close_min[:] = problem.close_min
         for station in avoid:
-            trip.close_min[station] = -np.inf
-        placed = placed_stops(trip, stops)
+            labeller.close_min[station] = -np.inf
+        placed = placed_stops(labeller, stops)
         if placed is None and best_effort:
-            trip.close_min[stops[1:]] = np.inf
-            placed = placed_stops(trip, stops) or _arriving_highest(trip, stops)
+            labeller.close_min[stops[1:]] = np.inf
+            placed = placed_stops(labeller, stops) or _arriving_highest(labeller, stops)
     return placed and placed[1:]
 
 
-def _trip_of(problem: Problem) -> Trip:
-    sources, known = _tables_depend_on(problem), _trips.get(problem.energy)
+def _labeller_of(problem: Problem) -> Labeller:
+    sources, known = _tables_depend_on(problem), _labellers.get(problem.energy)
     if known is None or not all(map(operator.is_, sources, known[0])):
-        known = _trips[problem.energy] = sources, build_trip(problem, build_network(problem))
+        known = _labellers[problem.energy] = (
+            sources,
+            build_labeller(problem, build_instance(problem)),
+        )
     return known[1]
 
 
-def _arriving_highest(trip: Trip, stops: Sequence[int]) -> list[int] | None:
+def _arriving_highest(labeller: Labeller, stops: Sequence[int]) -> list[int] | None:
     """The cheapest placement among those whose lowest arrival is highest."""
-    kept_kwh, missed_kwh = 0.0, trip.network.deep_kwh if trip.follows_rule else trip.min_kwh
-    trip.follows_rule, trip.min_kwh = False, kept_kwh
-    best = placed_stops(trip, stops)
+    kept_kwh, missed_kwh = (
+        0.0,
+        labeller.instance.deep_kwh if labeller.follows_rule else labeller.min_kwh,
+    )
+    labeller.follows_rule, labeller.min_kwh = False, kept_kwh
+    best = placed_stops(labeller, stops)
     for _ in range(_HALVINGS if best else 0):
-        trip.min_kwh = (kept_kwh + missed_kwh) / 2
-        if placed := placed_stops(trip, stops):
-            best, kept_kwh = placed, trip.min_kwh
+        labeller.min_kwh = (kept_kwh + missed_kwh) / 2
+        if placed := placed_stops(labeller, stops):
+            best, kept_kwh = placed, labeller.min_kwh
         else:
-            missed_kwh = trip.min_kwh
+            missed_kwh = labeller.min_kwh
     return best

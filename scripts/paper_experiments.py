@@ -13,7 +13,7 @@ from planner.checking.checker import price_plan
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
 from planner.planning import solve
-from planner.search.paper import run_paper
+from planner.search.paper.method import run_paper
 from scenarios.arrays import Floats
 from scenarios.files import write_atomically
 from scenarios.loading import load_scenario

@@ -18,7 +18,7 @@ class Effort:
 
 
 @dataclass
-class Meter:
+class Budget:
     """How much of its effort one search has used. Another thread may watch it, or halt it."""
 
     effort: Effort

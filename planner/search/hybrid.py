@@ -4,25 +4,25 @@ The first plan's fleet is cut as far as it will go. The remaining effort is spen
 many as the problem's size allows. A round anneals one plan and lays pheromone on the result, so
 the ants of the next round recombine the routes of earlier ones. The last round refines the best.
 
-A heat is in units of the cost of an arc between neighbouring stores. An `end` is a reading of the
-meter, from 0 to 1.
+A temperature is in units of the cost of an arc between neighbouring stores. An `end` is a
+share of the budget, from 0 to 1.
 """
 
 import math
 
 import numpy as np
 
-from planner.search.colony import Colony
-from planner.search.effort import Meter
-from planner.search.genetic import POPULATION, evolve
-from planner.search.kernel.annealing import improve
+from planner.search.effort import Budget
+from planner.search.kernel.routing.annealing import improve
+from planner.search.kernel.routing.tours import load_tour
 from planner.search.kernel.state import Indices
-from planner.search.kernel.tours import load_tour
+from planner.search.paper.colony import Colony
+from planner.search.paper.genetic import POPULATION, evolve
 from planner.search.tours import Found, best_found, current_routes, forget_best, join_routes
 from planner.search.workspace import Worker
 
 _NO_TOUR = np.zeros(0, np.uint32)
-_BATCH = 200  # iterations between looks at the meter
+_BATCH = 200  # iterations between looks at the budget
 
 _ANTS = 3  # for each round
 _DEPOSIT = 1e4  # enough for an annealed route to outweigh the pull of a nearer store
@@ -30,14 +30,14 @@ _EVAPORATION = 0.3
 
 _GA_SHARE = 0.002
 _DESCENT_SHARE = 0.02
-_SQUEEZE_SHARE = 0.4
+_FLEET_SHARE = 0.4
 _QUENCH_SHARE = 0.03
 
-_SMALL_PROBLEM_HEAT, _LARGE_PROBLEM_HEAT = 4.0, 1.7
-_REFINING_HEAT = 0.7
-_SQUEEZE_HEAT = 0.5
-_DESCENT_HEAT = 0.2
-_FINAL_HEAT = 0.07
+_SMALL_PROBLEM_TEMPERATURE, _LARGE_PROBLEM_TEMPERATURE = 4.0, 1.7
+_REFINING_TEMPERATURE = 0.7
+_FLEET_TEMPERATURE = 0.5
+_DESCENT_TEMPERATURE = 0.2
+_FINAL_TEMPERATURE = 0.07
 
 _DEAR_TRUCKS = 0.3  # their fixed cost, as a share of all other costs
 
@@ -45,52 +45,54 @@ _DEAR_TRUCKS = 0.3  # their fixed cost, as a share of all other costs
 class Hybrid:
     """One worker's search. Without a colony, plans are built by cheapest insertion."""
 
-    def __init__(self, worker: Worker, meter: Meter, colony: Colony | None) -> None:
-        self._worker, self._meter, self._colony = worker, meter, colony
-        self._groundwork, self._search = worker.groundwork, worker.search
-        self._store_count = len(worker.groundwork.problem.stores)
+    def __init__(self, worker: Worker, budget: Budget, colony: Colony | None) -> None:
+        self._worker, self._budget, self._colony = worker, budget, colony
+        self._shared, self._search = worker.shared, worker.search
+        self._store_count = len(worker.shared.problem.stores)
         self._best: Found | None = None
 
     def run(self, warm_tour: Indices | None, use_ga: bool) -> Found:
-        meter = self._meter
+        budget = self._budget
         if warm_tour is None:
             self._start_from(self._first_tour(use_ga))
         else:
             self._start_warm(warm_tour)
-        before = meter.used
-        self._anneal(before + _DESCENT_SHARE, _DESCENT_HEAT)
-        iterations_in_all = meter.iteration / max(meter.used - before, _DESCENT_SHARE)
-        self._squeeze(self._part_way(1.0, _SQUEEZE_SHARE), self._fixed_share() > _DEAR_TRUCKS)
-        return self._run_rounds(iterations_in_all * (1 - meter.used))
+        before = budget.used
+        self._anneal(before + _DESCENT_SHARE, _DESCENT_TEMPERATURE)
+        iterations_in_all = budget.iteration / max(budget.used - before, _DESCENT_SHARE)
+        self._minimise_fleet(self._part_way(1.0, _FLEET_SHARE), self._fixed_share() > _DEAR_TRUCKS)
+        return self._run_rounds(iterations_in_all * (1 - budget.used))
 
     def _run_rounds(self, iterations: float) -> Found:
         ample = self._store_count**3 / 10 + 1500
         # A round finds nothing better while it is hot, so it must fit within the patience.
-        affordable = min(ample, self._meter.effort.patience / 2)
+        affordable = min(ample, self._budget.effort.patience / 2)
         rounds = max(int(iterations / affordable), 1)
-        heat = self._starting_heat(iterations / rounds)
-        best = self._round(self._part_way(1.0, 1 / rounds), heat)
+        temperature = self._starting_temperature(iterations / rounds)
+        best = self._round(self._part_way(1.0, 1 / rounds), temperature)
         for left in range(rounds - 1, 0, -1):
-            if self._meter.used >= 1:
+            if self._budget.used >= 1:
                 break
             end = self._part_way(1.0, 1 / left)
             if left == 1 or affordable < ample:
                 self._start_from(best.tour)
-                best = self._round(end, min(heat, _REFINING_HEAT))
+                best = self._round(end, min(temperature, _REFINING_TEMPERATURE))
             else:
                 self._restart(end, best)
-                best = self._round(end, heat)
+                best = self._round(end, temperature)
         return best
 
-    def _starting_heat(self, iterations: float) -> float:
+    def _starting_temperature(self, iterations: float) -> float:
         """Melting a plan pays only if there are iterations enough to set it again."""
-        by_size = min(max(1500 / self._store_count, _LARGE_PROBLEM_HEAT), _SMALL_PROBLEM_HEAT)
+        by_size = min(
+            max(1500 / self._store_count, _LARGE_PROBLEM_TEMPERATURE), _SMALL_PROBLEM_TEMPERATURE
+        )
         by_effort = iterations / (200 * self._store_count)
-        return max(min(by_size, by_effort), _DESCENT_HEAT)
+        return max(min(by_size, by_effort), _DESCENT_TEMPERATURE)
 
-    def _round(self, end: float, heat: float) -> Found:
+    def _round(self, end: float, temperature: float) -> Found:
         """Anneal the current plan, and return the best of all rounds."""
-        self._anneal(end, heat)
+        self._anneal(end, temperature)
         found = best_found(self._search)
         if self._best is None or found.rank < self._best.rank:
             self._best = found
@@ -104,9 +106,9 @@ class Hybrid:
         """Take the ants' plan, or the best plan again if theirs cannot do with as few trucks."""
         search = self._search
         self._start_from(self._ants_tour())
-        self._anneal(self._part_way(end, _DESCENT_SHARE), _DESCENT_HEAT)
+        self._anneal(self._part_way(end, _DESCENT_SHARE), _DESCENT_TEMPERATURE)
         cutting = self._fixed_share() > self._worker.rng.random()
-        self._squeeze(self._part_way(end, _SQUEEZE_SHARE), cutting)
+        self._minimise_fleet(self._part_way(end, _FLEET_SHARE), cutting)
         if search.absent_count > best.absent_count or (
             cutting and search.route_count > best.route_count
         ):
@@ -127,10 +129,10 @@ class Hybrid:
         if use_ga:
             # Pricing an individual takes about as long as an iteration for every ten stores.
             generation_iterations = POPULATION * self._store_count / 10
-            generations = _GA_SHARE * self._meter.effort.iterations / generation_iterations
+            generations = _GA_SHARE * self._budget.effort.iterations / generation_iterations
             for generation, fittest in enumerate(evolve(self._worker)):
                 tour = fittest
-                if generation >= generations or self._meter.used >= _GA_SHARE:
+                if generation >= generations or self._budget.used >= _GA_SHARE:
                     break
         if self._colony is None:
             return tour
@@ -147,56 +149,58 @@ class Hybrid:
         load_tour(self._search, tour)
 
     def _part_way(self, end: float, share: float) -> float:
-        return end - (1 - share) * (end - self._meter.used)
+        return end - (1 - share) * (end - self._budget.used)
 
     def _fixed_share(self) -> float:
-        fixed = self._groundwork.network.vehicle_day * self._search.route_count
+        fixed = self._shared.instance.vehicle_day * self._search.route_count
         return fixed / max(self._search.cost - fixed, 1e-12)
 
-    def _anneal(self, end: float, heat: float) -> None:
-        start, cold = self._meter.used, min(_FINAL_HEAT, heat / 4)
-        while (used := self._meter.used) < min(end, 1):
+    def _anneal(self, end: float, temperature: float) -> None:
+        start, cold = self._budget.used, min(_FINAL_TEMPERATURE, temperature / 4)
+        while (used := self._budget.used) < min(end, 1):
             stage = (used - start) / (end - start) / (1 - _QUENCH_SHARE)
-            self._improve(end, heat * (cold / heat) ** stage if stage < 1 else cold / 5)
+            self._improve(
+                end, temperature * (cold / temperature) ** stage if stage < 1 else cold / 5
+            )
 
-    def _improve(self, end: float, heat: float, squeezing: bool = False) -> None:
-        search, meter = self._search, self._meter
-        left = min(end, 1) * meter.effort.iterations - meter.iteration
-        batch = math.ceil(min(max(left, 1), _BATCH, meter.effort.patience))
-        improve(search, batch, heat * self._groundwork.spacing, squeezing)
-        meter.iteration = search.iteration
+    def _improve(self, end: float, temperature: float, minimising_fleet: bool = False) -> None:
+        search, budget = self._search, self._budget
+        left = min(end, 1) * budget.effort.iterations - budget.iteration
+        batch = math.ceil(min(max(left, 1), _BATCH, budget.effort.patience))
+        improve(search, batch, temperature * self._shared.spacing, minimising_fleet)
+        budget.iteration = search.iteration
         rank = (search.best_absent_count, search.best_cost * (1 + 1e-9))
         if self._best is None or rank < self._best.rank:
-            meter.best_iteration = search.best_iteration
+            budget.best_iteration = search.best_iteration
 
-    def _squeeze(self, end: float, cutting: bool) -> None:
+    def _minimise_fleet(self, end: float, cutting: bool) -> None:
         """Serve every store that can be; if `cutting`, then do so with ever fewer trucks."""
-        search, groundwork = self._search, self._groundwork
-        depot, span = groundwork.network.depot, end - self._meter.used
+        search, shared = self._search, self._shared
+        depot, span = shared.instance.depot, end - self._budget.used
         search.absences[:] = 1
         if not self._serve_all(end, span):
             load_tour(search, best_found(search).tour)
             return
-        while cutting and search.route_count > groundwork.fewest_routes and self._meter.used < end:
+        while cutting and search.route_count > shared.fewest_routes and self._budget.used < end:
             routes = sorted(current_routes(search), key=len)
             uncut = join_routes(routes, depot)
             search.route_limit = len(routes) - 1
             load_tour(search, join_routes(routes[1:], depot))
             cutting = self._serve_all(end, span)
-            search.route_limit = groundwork.route_limit
+            search.route_limit = shared.route_limit
             if not cutting:
                 load_tour(search, uncut)
 
     def _serve_all(self, end: float, span: float) -> bool:
         """Try until `end`, but give up the sooner, the further the best attempt falls short."""
-        search, meter = self._search, self._meter
+        search, budget = self._search, self._budget
         search.fewest_absent = fewest = search.absent_count
-        since = meter.used
+        since = budget.used
         while search.absent_count > search.hopeless_count:
             if search.fewest_absent < fewest:
-                fewest, since = search.fewest_absent, meter.used
+                fewest, since = search.fewest_absent, budget.used
             short = max(fewest - search.hopeless_count, 1)
-            if meter.used >= min(end, since + span / short**1.5):
+            if budget.used >= min(end, since + span / short**1.5):
                 return False
-            self._improve(end, _SQUEEZE_HEAT, squeezing=True)
+            self._improve(end, _FLEET_TEMPERATURE, minimising_fleet=True)
         return True

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from planner.compiling import needs_compiling
 from planner.model.problem import Problem
-from planner.search.colony import DEMAND_EXPONENT, Colony
-from planner.search.effort import Effort, Meter
+from planner.search.effort import Budget, Effort
 from planner.search.hybrid import Hybrid
-from planner.search.kernel.annealing import improve
+from planner.search.kernel.routing.annealing import improve
 from planner.search.kernel.state import Indices
-from planner.search.paper import best_by_round
+from planner.search.paper.colony import DEMAND_EXPONENT, Colony
+from planner.search.paper.method import best_by_round
 from planner.search.tours import Found, routes_with_swaps
-from planner.search.workspace import Worker, lay_groundwork, load_kernel, new_worker
+from planner.search.workspace import Worker, load_kernel, new_worker, share_tables
 from scenarios.progress import Progress
 
 _REPORT_SECONDS = 0.1
@@ -40,18 +40,18 @@ def search_routes(
     report = progress or (lambda label, share: None)
     if needs_compiling(improve):
         report("Compiling the planner (first run only)", 0.0)
-    groundwork = lay_groundwork(problem)
-    workers = [new_worker(groundwork, recipe.seed, number) for number in range(recipe.workers)]
+    shared = share_tables(problem)
+    workers = [new_worker(shared, recipe.seed, number) for number in range(recipe.workers)]
     load_kernel(workers[0].search)
     halted = threading.Event()
-    meters = [Meter(effort, halted) for _ in workers]
+    budgets = [Budget(effort, halted) for _ in workers]
     with ThreadPoolExecutor(len(workers)) as pool:
         try:
-            runs = [pool.submit(_run, recipe, *own) for own in zip(workers, meters, strict=True)]
+            runs = [pool.submit(_run, recipe, *own) for own in zip(workers, budgets, strict=True)]
             try:
                 report("Planning", 0.0)
                 while wait(runs, _REPORT_SECONDS).not_done:
-                    report("Planning", min(meter.used for meter in meters))
+                    report("Planning", min(budget.used for budget in budgets))
             except KeyboardInterrupt:
                 if recipe.raise_interrupt:
                     raise
@@ -62,8 +62,8 @@ def search_routes(
     return routes_with_swaps(workers[0].search, best.tour)
 
 
-def _run(recipe: Recipe, worker: Worker, meter: Meter) -> Found:
+def _run(recipe: Recipe, worker: Worker, budget: Budget) -> Found:
     if not recipe.use_annealing:
-        return best_by_round(worker, meter, recipe.use_ga, recipe.demand_exponent)[-1]
+        return best_by_round(worker, budget, recipe.use_ga, recipe.demand_exponent)[-1]
     colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
-    return Hybrid(worker, meter, colony).run(recipe.warm_tour, recipe.use_ga)
+    return Hybrid(worker, budget, colony).run(recipe.warm_tour, recipe.use_ga)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.search.kernel.state import Indices, Search
-from planner.search.network import placed_stops
+from planner.search.kernel.state import Indices, SearchState
+from planner.search.layout import placed_stops
 from scenarios.arrays import Ints
 
 
@@ -25,17 +25,17 @@ class Found(NamedTuple):
         return self.absent_count, self.cost
 
 
-def best_found(search: Search) -> Found:
+def best_found(search: SearchState) -> Found:
     """The best plan since `forget_best`."""
     tour = search.best_tour[: search.best_length].copy()
     return Found(search.best_absent_count, search.best_cost, search.best_route_count, tour)
 
 
-def forget_best(search: Search) -> None:
-    search.best_absent_count = len(search.network.stores) + 1
+def forget_best(search: SearchState) -> None:
+    search.best_absent_count = len(search.instance.stores) + 1
 
 
-def current_routes(search: Search) -> list[Indices]:
+def current_routes(search: SearchState) -> list[Indices]:
     """Views of each route's stores."""
     return [search.stops[route, 1 : size + 1] for route, size in enumerate(search.sizes) if size]
 
@@ -62,11 +62,11 @@ def tour_km(problem: Problem, tour: Indices) -> float:
     return float(problem.km[tour_arcs(tour)].sum())
 
 
-def routes_with_swaps(search: Search, tour: Indices) -> list[list[int]]:
+def routes_with_swaps(search: SearchState, tour: Indices) -> list[list[int]]:
     """Each route's stops from depot to depot, stations included."""
-    depot, routes = search.network.depot, []
+    depot, routes = search.instance.depot, []
     for stores in split_tour(tour, depot):
-        stops = placed_stops(search.trip, [depot, *stores.tolist(), depot])
+        stops = placed_stops(search.labeller, [depot, *stores.tolist(), depot])
         assert stops is not None, "the search keeps only routes whose swaps can be placed"
         routes.append(stops)
     return sorted(routes)

@@ -8,11 +8,11 @@ import numpy as np
 
 from planner.model.problem import Problem
 from planner.search.kernel import state
-from planner.search.kernel.annealing import improve
-from planner.search.kernel.pricing import place
-from planner.search.kernel.state import Indices, Network, Search, Singles, Trip
-from planner.search.kernel.tours import load_tour, penalised_cost, send_ant
-from planner.search.network import build_network, build_trip
+from planner.search.kernel.placing.pricing import place
+from planner.search.kernel.routing.annealing import improve
+from planner.search.kernel.routing.tours import load_tour, penalised_cost, send_ant
+from planner.search.kernel.state import Indices, Instance, Labeller, SearchState, Singles
+from planner.search.layout import build_instance, build_labeller
 from scenarios.arrays import Floats, Ints
 
 _NEIGHBOURS = 500
@@ -22,11 +22,11 @@ _SMALL_PROBLEM = 10  # stores, up to which nearly every route tried is in the me
 
 
 @dataclass(frozen=True, eq=False)
-class Groundwork:
+class SharedTables:
     """What all searches of one problem share. The tables are described in `Search`."""
 
     problem: Problem
-    network: Network
+    instance: Instance
     link_from: Singles
     link_to: Singles
     neighbours: Indices
@@ -44,38 +44,40 @@ class Groundwork:
 class Worker(NamedTuple):
     """One of the searches that run side by side."""
 
-    groundwork: Groundwork
-    search: Search
+    shared: SharedTables
+    search: SearchState
     rng: np.random.Generator
 
 
-def lay_groundwork(problem: Problem) -> Groundwork:
+def share_tables(problem: Problem) -> SharedTables:
     """The shared tables of a problem that has stores."""
-    network = build_network(problem)
-    trip, stores = build_trip(problem, network), problem.stores
-    link_from = _links(trip)
+    instance = build_instance(problem)
+    labeller, stores = build_labeller(problem, instance), problem.stores
+    link_from = _links(labeller)
     nearest, gaps = _nearest_stores(link_from, stores)
-    alone_cost = _alone_costs(trip)
-    return Groundwork(
+    alone_cost = _alone_costs(labeller)
+    return SharedTables(
         problem=problem,
-        network=network,
+        instance=instance,
         link_from=link_from,
         link_to=np.ascontiguousarray(link_from.T),
         neighbours=nearest,
-        order_keys=_order_keys(network, link_from),
+        order_keys=_order_keys(instance, link_from),
         alone_cost=alone_cost,
         spacing=float(gaps.mean(dtype=float)) if gaps.size else 0.0,
-        fewest_routes=_fewest_routes(network, stores[alone_cost[stores] < np.inf]),
+        fewest_routes=_fewest_routes(instance, stores[alone_cost[stores] < np.inf]),
     )
 
 
-def _links(trip: Trip) -> Singles:
+def _links(labeller: Labeller) -> Singles:
     """The least that each arc adds to a route's cost, whatever the load."""
-    network = trip.network
-    links = np.empty(network.km.shape, np.float32)
-    for row, least in zip(links, network.least, strict=True):
-        lightest_kwh = np.minimum(least[:, state.PER_KG_KWH], 0) * network.limits[0]
-        row[:] = least[:, state.COST] + trip.base_price * (least[:, state.EMPTY_KWH] + lightest_kwh)
+    instance = labeller.instance
+    links = np.empty(instance.km.shape, np.float32)
+    for row, least in zip(links, instance.least, strict=True):
+        lightest_kwh = np.minimum(least[:, state.PER_KG_KWH], 0) * instance.limits[0]
+        row[:] = least[:, state.COST] + labeller.base_price * (
+            least[:, state.EMPTY_KWH] + lightest_kwh
+        )
     return links
 
 
@@ -91,76 +93,81 @@ def _nearest_stores(links: Singles, stores: Ints) -> tuple[Indices, Singles]:
     return stores[nearest].astype(np.uint32), gaps[stores]
 
 
-def _alone_costs(trip: Trip) -> Floats:
-    network = trip.network
-    costs = np.full(len(network.demand), np.inf)
-    trip.stops[:3], trip.stop_count = network.depot, 3
-    for store in network.stores[(network.demand[network.stores] <= network.limits).all(axis=1)]:
-        trip.stops[1] = store
-        costs[store] = place(trip, np.inf) + network.vehicle_day
+def _alone_costs(labeller: Labeller) -> Floats:
+    instance = labeller.instance
+    costs = np.full(len(instance.demand), np.inf)
+    labeller.stops[:3], labeller.stop_count = instance.depot, 3
+    for store in instance.stores[(instance.demand[instance.stores] <= instance.limits).all(axis=1)]:
+        labeller.stops[1] = store
+        costs[store] = place(labeller, np.inf) + instance.vehicle_day
     return costs
 
 
-def _order_keys(network: Network, links: Singles) -> Floats:
+def _order_keys(instance: Instance, links: Singles) -> Floats:
     """Largest order first, far first, near first and by window, each as often as it is listed."""
-    bulk = (network.demand / network.limits).max(axis=1)
-    way = links[network.depot] + links[:, network.depot]
+    bulk = (instance.demand / instance.limits).max(axis=1)
+    way = links[instance.depot] + links[:, instance.depot]
     keys = [-bulk] * 4 + [-way] * 2 + [way]
-    opens = np.maximum(network.open_min, network.open_min[network.depot])
-    closes = np.minimum(network.close_min, network.close_min[network.depot])
-    if len(np.unique(closes[network.stores])) + len(np.unique(opens[network.stores])) > 2:
+    opens = np.maximum(instance.open_min, instance.open_min[instance.depot])
+    closes = np.minimum(instance.close_min, instance.close_min[instance.depot])
+    if len(np.unique(closes[instance.stores])) + len(np.unique(opens[instance.stores])) > 2:
         keys += [closes - opens] * 2 + [opens, -closes]
     return np.array(keys)
 
 
-def _fewest_routes(network: Network, stores: Ints) -> int:
-    truckloads = (network.demand[stores].sum(axis=0) / network.limits).max()
+def _fewest_routes(instance: Instance, stores: Ints) -> int:
+    truckloads = (instance.demand[stores].sum(axis=0) / instance.limits).max()
     return max(math.ceil(truckloads), 1)
 
 
-def _longest_route(network: Network) -> int:
+def _longest_route(instance: Instance) -> int:
     """The most stores that a truck could hold."""
-    smallest_first = np.sort(network.demand[network.stores], axis=0).cumsum(axis=0)
-    return int((smallest_first <= network.limits).all(axis=1).sum()) + 1
+    smallest_first = np.sort(instance.demand[instance.stores], axis=0).cumsum(axis=0)
+    return int((smallest_first <= instance.limits).all(axis=1).sum()) + 1
 
 
-def new_worker(groundwork: Groundwork, seed: int, number: int = 0) -> Worker:
+def new_worker(shared: SharedTables, seed: int, number: int = 0) -> Worker:
     rng = np.random.default_rng([seed, number])
-    return Worker(groundwork, _new_search(groundwork, rng), rng)
+    return Worker(shared, _new_search(shared, rng), rng)
 
 
-def _new_search(groundwork: Groundwork, rng: np.random.Generator) -> Search:
+def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
     """A search in which no store is served yet."""
-    problem, network = groundwork.problem, groundwork.network
-    trip, site_count, count = build_trip(problem, network), len(problem.ids), len(problem.stores)
-    slots, width = count + 3, _longest_route(network) + 2
+    problem, instance = shared.problem, shared.instance
+    labeller, site_count, count = (
+        build_labeller(problem, instance),
+        len(problem.ids),
+        len(problem.stores),
+    )
+    slots, width = count + 3, _longest_route(instance) + 2
     clocks = np.zeros(site_count, state.CLOCKS)
-    start_min, end_min = trip.start_min, network.close_min[network.depot]
-    clocks[network.depot] = (
+    start_min, end_min = labeller.start_min, instance.close_min[instance.depot]
+    clocks[instance.depot] = (
         start_min,
-        start_min - trip.min_per_kwh * trip.start_kwh,
+        start_min - labeller.min_per_kwh * labeller.start_kwh,
         end_min,
-        end_min - trip.min_per_kwh * trip.min_kwh,
+        end_min - labeller.min_per_kwh * labeller.min_kwh,
     )
     store_lists = ("absent", "loose", "dropped", "changed", "saved_absent", "roomy")
-    return Search(
-        network=network,
-        trip=trip,
+    return SearchState(
+        instance=instance,
+        labeller=labeller,
         memo=np.zeros(1 << min(_MEMO_BITS, 8 + count // 2), state.MEMO),
         random_state=rng.integers(1 << 62),
-        timed=np.isfinite(network.close_min).any(),
-        link_from=groundwork.link_from,
-        link_to=groundwork.link_to,
-        route_base=network.vehicle_day + trip.base_price * (trip.full_kwh - trip.start_kwh),
-        neighbours=groundwork.neighbours,
-        order_keys=groundwork.order_keys,
-        alone_cost=groundwork.alone_cost,
-        hopeless_count=np.isinf(groundwork.alone_cost[problem.stores]).sum(),
-        tightest_limit=(network.demand.sum(axis=0) / network.limits).argmax(),
+        timed=np.isfinite(instance.close_min).any(),
+        link_from=shared.link_from,
+        link_to=shared.link_to,
+        route_base=instance.vehicle_day
+        + labeller.base_price * (labeller.full_kwh - labeller.start_kwh),
+        neighbours=shared.neighbours,
+        order_keys=shared.order_keys,
+        alone_cost=shared.alone_cost,
+        hopeless_count=np.isinf(shared.alone_cost[problem.stores]).sum(),
+        tightest_limit=(instance.demand.sum(axis=0) / instance.limits).argmax(),
         stops=np.zeros((slots, width), np.uint32),
         saved_stops=np.zeros((slots, width), np.uint32),
         links=np.zeros((slots, width), np.float32),
-        loads=np.zeros((len(network.limits), slots)),
+        loads=np.zeros((len(instance.limits), slots)),
         keys=np.zeros(slots, np.uint64),
         is_changed=np.zeros(slots, np.bool_),
         **{
@@ -173,13 +180,13 @@ def _new_search(groundwork: Groundwork, rng: np.random.Generator) -> Search:
         clocks=clocks,
         places=np.zeros(2 * slots, state.PLACE),
         affordable_care=min((_SMALL_PROBLEM / count) ** 2, 1.0),
-        route_limit=groundwork.route_limit,
+        route_limit=shared.route_limit,
         best_tour=np.zeros(2 * slots, np.uint32),
         best_absent_count=count + 1,
     )
 
 
-def load_kernel(search: Search) -> None:
+def load_kernel(search: SearchState) -> None:
     """Compile or load all that a search calls, so that none of it counts as search time."""
     no_tour, no_weights = np.zeros(0, np.uint32), np.zeros(0)
     kept, search.route_limit = (search.route_limit, search.random_state), 0

@@ -49,7 +49,7 @@ MEMO = np.dtype([("key", "u8"), ("cost", "f8")])
 PLACE = np.dtype([("added", "f8"), ("route", "i8"), ("position", "i8")])
 
 
-class Network(Struct):
+class Instance(Struct):
     """A problem, laid out for the kernel and never changed.
 
     An *unwound* time is the clock less `min_per_kwh` for each kWh in the pack. A swap cannot set
@@ -74,7 +74,7 @@ class Network(Struct):
     service_min: Floats
     swap_min_per_kwh: Floats
     toll: Floats
-    keeps_reserve: bool  # which rule a trip that follows one goes by
+    keeps_reserve: bool  # which rule a route that follows one goes by
     deep_kwh: float
     vehicle_day: float
     swap_price: float
@@ -83,10 +83,10 @@ class Network(Struct):
     depot_deep_price: float
 
 
-class Trip(Struct):
+class Labeller(Struct):
     """One order of stops to place swaps in, the truck that drives it, and room to work."""
 
-    network: Network
+    instance: Instance
     stops: Indices
     stop_count: int
     start_kwh: float
@@ -95,7 +95,7 @@ class Trip(Struct):
     min_kwh: float  # on arrival
     follows_rule: bool
     energy_factor: float
-    close_min: Floats  # the network's, less avoided stations and ignored windows
+    close_min: Floats  # the instance's, less avoided stations and ignored windows
     base_price: float  # no kWh costs less, so labels pay this as they drive
     swap_premium: float  # no swapped kWh costs less on top
     min_per_kwh: float  # no station is quicker
@@ -110,11 +110,11 @@ class Trip(Struct):
     last_label: int  # of the cheapest placement
 
 
-class Search(Struct):
+class SearchState(Struct):
     """One plan under change. Routes hold stores only, between two depot entries."""
 
-    network: Network
-    trip: Trip
+    instance: Instance
+    labeller: Labeller
     memo: Records  # route costs by key; a negative cost is a lower bound
     random_state: int
     timed: bool
@@ -142,7 +142,7 @@ class Search(Struct):
     absent_count: int
     fewest_absent: int  # since the fleet was last cut
     hopeless_count: int  # stores that not even a truck of their own can serve
-    absences: Ints  # by site: 1 + iterations spent unserved while the fleet is squeezed
+    absences: Ints  # by site: 1 + iterations spent unserved while the fleet is minimised
 
     loose: Indices
     loose_count: int

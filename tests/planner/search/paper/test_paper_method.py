@@ -7,12 +7,12 @@ import pytest
 from planner.checking.checker import price_plan
 from planner.model.problem import build_problem
 from planner.planning import plan_routes
-from planner.search.colony import Colony
-from planner.search.genetic import evolve, to_front
-from planner.search.kernel.tours import penalised_cost
-from planner.search.paper import run_paper
+from planner.search.kernel.routing.tours import penalised_cost
+from planner.search.paper.colony import Colony
+from planner.search.paper.genetic import evolve, to_front
+from planner.search.paper.method import run_paper
 from planner.search.tours import join_routes
-from planner.search.workspace import lay_groundwork, new_worker
+from planner.search.workspace import new_worker, share_tables
 from scenarios.loading import load_scenario
 from tests.planner.tiny import road
 
@@ -20,7 +20,7 @@ ANTS = 4000
 
 
 def worker_for(problem):
-    return new_worker(lay_groundwork(problem), seed=1)
+    return new_worker(share_tables(problem), seed=1)
 
 
 def share_starting_at_a(colony):

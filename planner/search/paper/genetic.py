@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.search.kernel.routing.tours import penalised_cost
 from planner.search.kernel.state import Indices
-from planner.search.kernel.tours import penalised_cost
 from planner.search.workspace import Worker
 from scenarios.arrays import Floats, Ints
 
@@ -21,12 +21,12 @@ def evolve(worker: Worker) -> Iterator[Indices]:
 
     An individual is a permutation of stores and route separators. Its tour may break rules.
     """
-    groundwork, search, rng = worker
-    stores, depot = groundwork.network.stores, groundwork.network.depot
-    routes = min(groundwork.fewest_routes + 1, groundwork.route_limit)
+    shared, search, rng = worker
+    stores, depot = shared.instance.stores, shared.instance.depot
+    routes = min(shared.fewest_routes + 1, shared.route_limit)
     sites = np.append(stores, [depot] * routes).astype(np.uint32)
-    alone_cost = groundwork.alone_cost[stores]
-    penalty = 2 * alone_cost.max(initial=groundwork.spacing, where=alone_cost < np.inf)
+    alone_cost = shared.alone_cost[stores]
+    penalty = 2 * alone_cost.max(initial=shared.spacing, where=alone_cost < np.inf)
 
     def tour(genes: Ints) -> Indices:
         return np.append(sites[genes], sites[-1])

@@ -3,12 +3,12 @@
 import numpy as np
 
 from planner.search.kernel import inner
-from planner.search.kernel.chance import below, uniform
-from planner.search.kernel.routes import mark_changed, refresh
-from planner.search.kernel.state import ABSENT, LOOSE, Search
+from planner.search.kernel.routing.randomness import below, uniform
+from planner.search.kernel.routing.routes import mark_changed, refresh
+from planner.search.kernel.state import ABSENT, LOOSE, SearchState
 
 # Stores removed on average, and the longest string. A tight plan seldom survives a large ruin.
-_LARGE_RUIN, _SMALL_RUIN, _SQUEEZING_RUIN = (11.0, 12.0), (6.0, 5.0), (4.0, 3.0)
+_LARGE_RUIN, _SMALL_RUIN, _FLEET_RUIN = (11.0, 12.0), (6.0, 5.0), (4.0, 3.0)
 _LARGE_SHARE = 0.5
 _AROUND_ABSENT_SHARE = 0.5  # of ruins, while a store is unserved
 _TURN_SHARE = 0.02  # of ruined routes
@@ -19,13 +19,13 @@ _MOST_ABSENT = 10  # tried in one iteration, from anywhere and again from near t
 
 
 @inner
-def ruin(search: Search, squeezing: bool) -> None:
+def ruin(search: SearchState, minimising_fleet: bool) -> None:
     """Loosen some stores around a random one, and some of those that are unserved."""
-    stores = search.network.stores
+    stores = search.instance.stores
     served = len(stores) - search.absent_count
     removed, longest = _LARGE_RUIN if uniform(search) < _LARGE_SHARE else _SMALL_RUIN
-    if squeezing:
-        removed, longest = _SQUEEZING_RUIN
+    if minimising_fleet:
+        removed, longest = _FLEET_RUIN
     longest = min(longest, max(served / max(search.route_count, 1), 1.0))
     strings = int(uniform(search) * (4 * removed / (1 + longest) - 1) + 1)
     centre = stores[below(search, len(stores))]
@@ -47,26 +47,26 @@ def ruin(search: Search, squeezing: bool) -> None:
 
 
 @inner
-def _retry(search: Search, store: int) -> None:
+def _retry(search: SearchState, store: int) -> None:
     if search.alone_cost[store] < np.inf or uniform(search) < _HOPELESS_SHARE:
         loosen_absent(search, store)
 
 
 @inner
-def _loosen(search: Search, store: int) -> None:
+def _loosen(search: SearchState, store: int) -> None:
     search.route_of[store], search.loose[search.loose_count] = LOOSE, store
     search.loose_count += 1
 
 
 @inner
-def loosen_absent(search: Search, store: int) -> None:
+def loosen_absent(search: SearchState, store: int) -> None:
     search.saved_absent[search.saved_absent_count] = store
     search.saved_absent_count += 1
     _loosen(search, store)
 
 
 @inner
-def _remove_string(search: Search, route: int, store: int, longest: float) -> None:
+def _remove_string(search: SearchState, route: int, store: int, longest: float) -> None:
     stops, size = search.stops[route], search.sizes[route]
     length = min(int(uniform(search) * min(size, longest) + 1), size)
     spared = 0
@@ -99,7 +99,7 @@ def _remove_string(search: Search, route: int, store: int, longest: float) -> No
 
 
 @inner
-def _turn_round(search: Search, route: int, size: int) -> None:
+def _turn_round(search: SearchState, route: int, size: int) -> None:
     """Loads, swaps and one-way streets make direction matter, and insertions seldom change it."""
     stops = search.stops[route]
     for position in range(1, size // 2 + 1):

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from planner.search.kernel import entry, inner
-from planner.search.kernel.chance import uniform
-from planner.search.kernel.recreate import prepare, put_back
-from planner.search.kernel.routes import keep, price_changes, undo
-from planner.search.kernel.ruin import ruin
-from planner.search.kernel.state import Search
+from planner.search.kernel.routing.randomness import uniform
+from planner.search.kernel.routing.recreate import prepare, put_back
+from planner.search.kernel.routing.routes import keep, price_changes, undo
+from planner.search.kernel.routing.ruin import ruin
+from planner.search.kernel.state import SearchState
 
 _SAMPLE_EVERY = 16  # iterations: a hasty change is priced in full, to see if it can be driven
 _SAMPLE_WEIGHT = 0.005
@@ -17,38 +17,40 @@ _MOST_CAREFUL = 0.9
 
 
 @entry
-def improve(search: Search, iterations: int, heat: float, squeezing: bool) -> None:
-    """Ruin and recreate, accepting a dearer plan as readily as `heat` says.
+def improve(
+    search: SearchState, iterations: int, temperature: float, minimising_fleet: bool
+) -> None:
+    """Ruin and recreate, accepting a dearer plan as readily as `temperature` says.
 
-    While `squeezing`, cost only breaks ties: a change is kept if it leaves out fewer stores, or
-    stores that have been left out less often. That ends as soon as all are served.
+    While `minimising_fleet`, cost only breaks ties: a change is kept if it leaves out fewer
+    stores, or stores that have been left out less often. That ends as soon as all are served.
     """
     for _ in range(iterations):
-        if squeezing and search.absent_count <= search.hopeless_count:
+        if minimising_fleet and search.absent_count <= search.hopeless_count:
             return
         search.iteration += 1
         careful = uniform(search) < _careful_share(search)
-        ruin(search, squeezing)
+        ruin(search, minimising_fleet)
         prepare(search)
-        allowed = -heat * math.log(1 - uniform(search))
-        if squeezing:
+        allowed = -temperature * math.log(1 - uniform(search))
+        if minimising_fleet:
             allowed = _recreate_for_service(search, careful, allowed)
         else:
             allowed = _recreate_for_cost(search, careful, allowed)
         _settle(search, careful, allowed)
         search.fewest_absent = min(search.fewest_absent, search.absent_count)
-        for index in range(search.absent_count if squeezing else 0):
+        for index in range(search.absent_count if minimising_fleet else 0):
             search.absences[search.absent[index]] += 1
 
 
 @inner
-def _careful_share(search: Search) -> float:
+def _careful_share(search: SearchState) -> float:
     """Pricing each insertion with its swaps is slow, and pays where haste often breaks a route."""
     return min(max(search.broken_share, search.affordable_care), _MOST_CAREFUL)
 
 
 @inner
-def _recreate_for_cost(search: Search, careful: bool, allowed: float) -> float:
+def _recreate_for_cost(search: SearchState, careful: bool, allowed: float) -> float:
     """Recreate, and return what the change may add to the cost; NaN if it is already lost."""
     for index in range(search.loose_count):
         put_back(search, search.loose[index], careful)
@@ -59,7 +61,7 @@ def _recreate_for_cost(search: Search, careful: bool, allowed: float) -> float:
 
 
 @inner
-def _recreate_for_service(search: Search, careful: bool, allowed: float) -> float:
+def _recreate_for_service(search: SearchState, careful: bool, allowed: float) -> float:
     gain = 0
     for index in range(search.saved_absent_count):
         gain += search.absences[search.saved_absent[index]]
@@ -72,7 +74,7 @@ def _recreate_for_service(search: Search, careful: bool, allowed: float) -> floa
 
 
 @inner
-def _settle(search: Search, careful: bool, allowed: float) -> None:
+def _settle(search: SearchState, careful: bool, allowed: float) -> None:
     if np.isnan(allowed):
         undo(search)
         return

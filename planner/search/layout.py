@@ -6,9 +6,9 @@ import numpy as np
 
 from planner.model.problem import Problem
 from planner.search.kernel import state
-from planner.search.kernel.pricing import place
-from planner.search.kernel.shortcuts import least_sums
-from planner.search.kernel.state import Network, Trip
+from planner.search.kernel.placing.pricing import place
+from planner.search.kernel.placing.shortcuts import least_sums
+from planner.search.kernel.state import Instance, Labeller
 from scenarios.arrays import Floats, Ints
 from scenarios.travel import WHOLE
 
@@ -22,7 +22,7 @@ _MOST_LABELS = 1 << 20
 _WIDEST_FRONT = 128
 
 
-def build_network(problem: Problem) -> Network:
+def build_instance(problem: Problem) -> Instance:
     rates, energy, stations = problem.rates, problem.energy, problem.stations
     site_count = len(problem.ids)
     arcs = np.empty((site_count, site_count, 4))
@@ -42,7 +42,7 @@ def build_network(problem: Problem) -> Network:
     service_min[problem.depot], demand[problem.stores] = 0, problem.demand[problem.stores]
     swap_min_per_kwh = np.zeros(site_count)
     swap_min_per_kwh[stations] = problem.swap_min_per_kwh[stations]
-    return Network(
+    return Instance(
         depot=problem.depot,
         stores=problem.stores.astype(np.uint32),
         stations=stations.astype(np.uint32),
@@ -103,15 +103,15 @@ def _fleet_weight(problem: Problem, arcs: Floats) -> float:
     return 4.0 * (len(problem.stores) + 1) * (arcs[..., state.COST].max() + dearest_pack)
 
 
-def build_trip(problem: Problem, network: Network) -> Trip:
+def build_labeller(problem: Problem, instance: Instance) -> Labeller:
     """Room to place swaps in, set for a truck that leaves the depot as planned."""
     station_count, stop_count = len(problem.stations), len(problem.ids) + 2
-    swap_price = min(network.swap_price, network.swap_deep_price)
-    base_price = max(min(swap_price, network.depot_price, network.depot_deep_price), 0.0)
-    trip = Trip(
-        network=network,
+    swap_price = min(instance.swap_price, instance.swap_deep_price)
+    base_price = max(min(swap_price, instance.depot_price, instance.depot_deep_price), 0.0)
+    labeller = Labeller(
+        instance=instance,
         stops=np.zeros(stop_count, np.uint32),
-        close_min=network.close_min.copy(),
+        close_min=instance.close_min.copy(),
         legs=np.zeros(stop_count, state.LEG),
         labels=np.empty(_MOST_LABELS, state.LABEL),
         fronts=np.zeros((station_count + 1, _WIDEST_FRONT), np.uint32),
@@ -127,16 +127,18 @@ def build_trip(problem: Problem, network: Network) -> Trip:
         swap_premium=swap_price - base_price,
     )
     if station_count:
-        trip.min_per_kwh = 0 if network.hilly else network.swap_min_per_kwh[problem.stations].min()
-        trip.first_slack = _FIRST_SLACK * network.to_station.min(axis=1).mean()
-    return trip
+        labeller.min_per_kwh = (
+            0 if instance.hilly else instance.swap_min_per_kwh[problem.stations].min()
+        )
+        labeller.first_slack = _FIRST_SLACK * instance.to_station.min(axis=1).mean()
+    return labeller
 
 
-def placed_stops(trip: Trip, stops: Sequence[int]) -> list[int] | None:
+def placed_stops(labeller: Labeller, stops: Sequence[int]) -> list[int] | None:
     """`stops` with their swaps, or None if no placement keeps the rules."""
-    trip.stops[: len(stops)], trip.stop_count = stops, len(stops)
-    place(trip, np.inf)
-    label, sites, parents = trip.last_label, trip.labels["site"], trip.labels["parent"]
+    labeller.stops[: len(stops)], labeller.stop_count = stops, len(stops)
+    place(labeller, np.inf)
+    label, sites, parents = labeller.last_label, labeller.labels["site"], labeller.labels["parent"]
     placed = []
     while label != state.NO_LABEL:
         placed.append(sites.item(label))

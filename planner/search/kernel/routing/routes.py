@@ -3,22 +3,22 @@
 import numpy as np
 
 from planner.search.kernel import inlined, inner
-from planner.search.kernel.chance import arc_key
-from planner.search.kernel.pricing import price_trip, recall
+from planner.search.kernel.placing.pricing import price_route, recall
+from planner.search.kernel.routing.randomness import arc_key
 from planner.search.kernel.state import (
     ABSENT,
     BOUND_SLACK_MIN,
     EMPTY_KWH,
     MINUTES,
-    Search,
+    SearchState,
 )
 
 
 @inner
-def refresh(search: Search, route: int) -> None:
+def refresh(search: SearchState, route: int) -> None:
     """Derive a route's links, loads, key, bound and clocks from its stops."""
-    network, stops, size = search.network, search.stops[route], search.sizes[route]
-    stops[0] = stops[size + 1] = network.depot
+    instance, stops, size = search.instance, search.stops[route], search.sizes[route]
+    stops[0] = stops[size + 1] = instance.depot
     key, bound = np.uint64(0), search.route_base
     for position in range(size + 1):
         origin, target = stops[position], stops[position + 1]
@@ -26,10 +26,10 @@ def refresh(search: Search, route: int) -> None:
         bound += search.links[route, position]
         key ^= arc_key(origin, target)
         search.route_of[target] = route
-    for limit in range(len(network.limits)):
+    for limit in range(len(instance.limits)):
         load = 0.0
         for position in range(size):
-            load += network.demand[stops[position + 1], limit]
+            load += instance.demand[stops[position + 1], limit]
         search.loads[limit, route] = load
     search.keys[route], search.bounds[route] = key, bound if size else 0.0
     if search.timed:
@@ -37,27 +37,27 @@ def refresh(search: Search, route: int) -> None:
 
 
 @inlined
-def _unwound_min(search: Search, origin: int, target: int) -> float:
-    arc = search.network.least[origin, target]
-    return arc[MINUTES] + search.trip.min_per_kwh * arc[EMPTY_KWH]
+def _unwound_min(search: SearchState, origin: int, target: int) -> float:
+    arc = search.instance.least[origin, target]
+    return arc[MINUTES] + search.labeller.min_per_kwh * arc[EMPTY_KWH]
 
 
 @inlined
-def _leaving(search: Search, origin: int, store: int) -> tuple[float, float]:
+def _leaving(search: SearchState, origin: int, store: int) -> tuple[float, float]:
     """The earliest that a truck leaves `store` after `origin`, by the clock and unwound."""
-    network, before, trip = search.network, search.clocks[origin], search.trip
-    open_min, service_min = network.open_min[store], network.service_min[store]
+    instance, before, labeller = search.instance, search.clocks[origin], search.labeller
+    open_min, service_min = instance.open_min[store], instance.service_min[store]
     unwound_min = before.leave_unwound_min + _unwound_min(search, origin, store)
-    unwound_min = max(unwound_min, open_min - trip.min_per_kwh * trip.full_kwh)
-    start_min = max(before.leave_min + network.least[origin, store, MINUTES], open_min)
-    start_min = max(start_min, unwound_min + trip.min_per_kwh * trip.min_kwh)
+    unwound_min = max(unwound_min, open_min - labeller.min_per_kwh * labeller.full_kwh)
+    start_min = max(before.leave_min + instance.least[origin, store, MINUTES], open_min)
+    start_min = max(start_min, unwound_min + labeller.min_per_kwh * labeller.min_kwh)
     return start_min + service_min, unwound_min + service_min
 
 
 @inner
-def _set_clocks(search: Search, route: int, first: int, last: int) -> None:
+def _set_clocks(search: SearchState, route: int, first: int, last: int) -> None:
     """Work out leaving times from position `first` on, and due times up to `last`."""
-    network, stops, trip = search.network, search.stops[route], search.trip
+    instance, stops, labeller = search.instance, search.stops[route], search.labeller
     for position in range(first, search.sizes[route] + 1):
         own = search.clocks[stops[position]]
         own.leave_min, own.leave_unwound_min = _leaving(
@@ -66,40 +66,40 @@ def _set_clocks(search: Search, route: int, first: int, last: int) -> None:
     for position in range(last, 0, -1):
         store, target = stops[position], stops[position + 1]
         own, after = search.clocks[store], search.clocks[target]
-        close_min, service_min = network.close_min[store], network.service_min[store]
-        onward_min = network.least[store, target, MINUTES]
+        close_min, service_min = instance.close_min[store], instance.service_min[store]
+        onward_min = instance.least[store, target, MINUTES]
         own.due_min = min(close_min, after.due_min - onward_min - service_min)
         own.due_unwound_min = min(
-            own.due_min - trip.min_per_kwh * trip.min_kwh,
+            own.due_min - labeller.min_per_kwh * labeller.min_kwh,
             after.due_unwound_min - _unwound_min(search, store, target) - service_min,
         )
 
 
 @inner
-def may_be_in_time(search: Search, origin: int, store: int, target: int) -> bool:
+def may_be_in_time(search: SearchState, origin: int, store: int, target: int) -> bool:
     """False if `store` between two stops of a route must break a window, wherever swaps go."""
-    network, after = search.network, search.clocks[target]
+    instance, after = search.instance, search.clocks[target]
     leave_min, unwound_min = _leaving(search, origin, store)
     leave_min -= BOUND_SLACK_MIN
     return (
-        leave_min - network.service_min[store] <= network.close_min[store]
-        and leave_min + network.least[store, target, MINUTES] <= after.due_min
+        leave_min - instance.service_min[store] <= instance.close_min[store]
+        and leave_min + instance.least[store, target, MINUTES] <= after.due_min
         and unwound_min + _unwound_min(search, store, target)
         <= after.due_unwound_min + BOUND_SLACK_MIN
     )
 
 
 @inlined
-def has_room(search: Search, route: int, store: int) -> bool:
-    network = search.network
-    for limit in range(len(network.limits)):
-        if search.loads[limit, route] + network.demand[store, limit] > network.limits[limit]:
+def has_room(search: SearchState, route: int, store: int) -> bool:
+    instance = search.instance
+    for limit in range(len(instance.limits)):
+        if search.loads[limit, route] + instance.demand[store, limit] > instance.limits[limit]:
             return False
     return True
 
 
 @inner
-def mark_changed(search: Search, route: int) -> None:
+def mark_changed(search: SearchState, route: int) -> None:
     """Save a route for `undo`, before its first change of an iteration."""
     if search.is_changed[route]:
         return
@@ -114,7 +114,7 @@ def mark_changed(search: Search, route: int) -> None:
 
 
 @inner
-def free_slot(search: Search) -> int:
+def free_slot(search: SearchState) -> int:
     """An empty route."""
     for route in range(search.slot_count):
         if search.sizes[route] == 0:
@@ -125,14 +125,14 @@ def free_slot(search: Search) -> int:
 
 
 @inner
-def _key_with(search: Search, route: int, position: int, store: int) -> np.uint64:
+def _key_with(search: SearchState, route: int, position: int, store: int) -> np.uint64:
     origin, target = search.stops[route, position], search.stops[route, position + 1]
     detour = arc_key(origin, store) ^ arc_key(store, target)
     return search.keys[route] ^ arc_key(origin, target) ^ detour
 
 
 @inner
-def insert(search: Search, route: int, position: int, store: int, cost: float) -> None:
+def insert(search: SearchState, route: int, position: int, store: int, cost: float) -> None:
     """Put `store` after the stop at `position`. `cost` is the route's new cost, or NaN."""
     mark_changed(search, route)
     stops, links, size = search.stops[route], search.links[route], search.sizes[route]
@@ -149,29 +149,29 @@ def insert(search: Search, route: int, position: int, store: int, cost: float) -
     search.added_bound += added
     search.route_count += size == 0
     search.sizes[route], search.costs[route], search.route_of[store] = size + 1, cost, route
-    for limit in range(len(search.network.limits)):
-        search.loads[limit, route] += search.network.demand[store, limit]
+    for limit in range(len(search.instance.limits)):
+        search.loads[limit, route] += search.instance.demand[store, limit]
     if search.timed:
         _set_clocks(search, route, position + 1, position + 1)
 
 
 @inner
-def cost_with(search: Search, route: int, position: int, store: int, limit: float) -> float:
+def cost_with(search: SearchState, route: int, position: int, store: int, limit: float) -> float:
     """What a route would cost with `store` after `position`, or a lower bound above `limit`."""
     key = _key_with(search, route, position, store)
     cost = recall(search, key, limit)
     if not np.isnan(cost):
         return cost
-    trip, stops = search.trip, search.stops[route]
-    trip.stop_count = search.sizes[route] + 3
-    for index in range(trip.stop_count - 1):
-        trip.stops[index + (index > position)] = stops[index]
-    trip.stops[position + 1] = store
-    return price_trip(search, key, limit)
+    labeller, stops = search.labeller, search.stops[route]
+    labeller.stop_count = search.sizes[route] + 3
+    for index in range(labeller.stop_count - 1):
+        labeller.stops[index + (index > position)] = stops[index]
+    labeller.stops[position + 1] = store
+    return price_route(search, key, limit)
 
 
 @inner
-def cost_of(search: Search, route: int, limit: float) -> float:
+def cost_of(search: SearchState, route: int, limit: float) -> float:
     """What a route costs, or a lower bound above `limit`."""
     if search.sizes[route] == 0:
         return 0.0
@@ -180,15 +180,15 @@ def cost_of(search: Search, route: int, limit: float) -> float:
     cost = recall(search, search.keys[route], limit)
     if not np.isnan(cost):
         return cost
-    trip, stops = search.trip, search.stops[route]
-    trip.stop_count = search.sizes[route] + 2
-    for index in range(trip.stop_count):
-        trip.stops[index] = stops[index]
-    return price_trip(search, search.keys[route], limit)
+    labeller, stops = search.labeller, search.stops[route]
+    labeller.stop_count = search.sizes[route] + 2
+    for index in range(labeller.stop_count):
+        labeller.stops[index] = stops[index]
+    return price_route(search, search.keys[route], limit)
 
 
 @inner
-def price_changes(search: Search, allowed: float) -> float:
+def price_changes(search: SearchState, allowed: float) -> float:
     """What the changes add to the plan's cost, or infinity if that is more than `allowed`."""
     added = 0.0
     for slot in range(search.changed_count):
@@ -207,7 +207,7 @@ def price_changes(search: Search, allowed: float) -> float:
 
 
 @inner
-def _forget_changes(search: Search) -> None:
+def _forget_changes(search: SearchState) -> None:
     for slot in range(search.changed_count):
         search.is_changed[search.changed[slot]] = False
     search.changed_count = search.loose_count = 0
@@ -218,7 +218,7 @@ def _forget_changes(search: Search) -> None:
 
 
 @inner
-def undo(search: Search) -> None:
+def undo(search: SearchState) -> None:
     for slot in range(search.changed_count):
         route, size = search.changed[slot], search.saved_sizes[slot]
         search.route_count += int(size > 0) - int(search.sizes[route] > 0)
@@ -233,7 +233,7 @@ def undo(search: Search) -> None:
 
 
 @inner
-def keep(search: Search, added: float) -> None:
+def keep(search: SearchState, added: float) -> None:
     """Accept the priced changes, and note the plan if it is the best so far."""
     search.cost += added
     if search.dropped_count or search.saved_absent_count:
@@ -253,7 +253,7 @@ def keep(search: Search, added: float) -> None:
 
 
 @inner
-def _note_best(search: Search) -> None:
+def _note_best(search: SearchState) -> None:
     length, search.cost = 0, 0.0
     for route in range(search.slot_count):
         if search.sizes[route]:

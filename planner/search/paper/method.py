@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 from planner.model.problem import Problem
-from planner.search.colony import ANTS, DEMAND_EXPONENT, ROUNDS, Colony
-from planner.search.effort import Effort, Meter
-from planner.search.genetic import evolve
+from planner.search.effort import Budget, Effort
+from planner.search.paper.colony import ANTS, DEMAND_EXPONENT, ROUNDS, Colony
+from planner.search.paper.genetic import evolve
 from planner.search.tours import Found, routes_with_swaps
-from planner.search.workspace import Worker, lay_groundwork, new_worker
+from planner.search.workspace import Worker, new_worker, share_tables
 
 _GA_TIME_SHARE = 0.3  # where time is limited
 
@@ -27,8 +27,8 @@ def run_paper(
     demand_exponent: float = DEMAND_EXPONENT,
 ) -> PaperRun:
     """One run with the paper's parameters, on a problem that has stores."""
-    worker = new_worker(lay_groundwork(problem), seed)
-    bests = best_by_round(worker, Meter(Effort(iterations=ROUNDS)), use_ga, demand_exponent)
+    worker = new_worker(share_tables(problem), seed)
+    bests = best_by_round(worker, Budget(Effort(iterations=ROUNDS)), use_ga, demand_exponent)
     return PaperRun(
         routes_with_swaps(worker.search, bests[-1].tour),
         [math.inf if best.absent_count else best.cost for best in bests],
@@ -36,26 +36,26 @@ def run_paper(
 
 
 def best_by_round(
-    worker: Worker, meter: Meter, use_ga: bool, demand_exponent: float
+    worker: Worker, budget: Budget, use_ga: bool, demand_exponent: float
 ) -> list[Found]:
-    """The best plan so far after each round of ants. The meter counts rounds."""
+    """The best plan so far after each round of ants. The budget counts rounds."""
     colony = Colony(worker, demand_exponent)
     if use_ga:
         for fittest in evolve(worker):  # noqa: B007
-            if meter.used >= _GA_TIME_SHARE:
+            if budget.used >= _GA_TIME_SHARE:
                 break
         colony.lay(fittest)
     bests: list[Found] = []
-    while not bests or meter.used < 1:
+    while not bests or budget.used < 1:
         plans = [colony.send_ant()]
-        while len(plans) < ANTS and meter.used < 1:
+        while len(plans) < ANTS and budget.used < 1:
             plans.append(colony.send_ant())
         colony.evaporate()
         for plan in plans:
             colony.lay(plan.tour)
         best = min([*bests[-1:], *plans], key=lambda plan: plan.rank)
-        meter.iteration += 1
+        budget.iteration += 1
         if not bests or best is not bests[-1]:
-            meter.best_iteration = meter.iteration
+            budget.best_iteration = budget.iteration
         bests.append(best)
     return bests

@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.search.kernel import inlined, inner
-from planner.search.kernel.chance import below, uniform
-from planner.search.kernel.routes import (
+from planner.search.kernel.routing.randomness import below, uniform
+from planner.search.kernel.routing.routes import (
     cost_of,
     cost_with,
     free_slot,
@@ -12,24 +12,24 @@ from planner.search.kernel.routes import (
     insert,
     may_be_in_time,
 )
-from planner.search.kernel.state import BOUND_SLACK_MIN, Search
+from planner.search.kernel.state import BOUND_SLACK_MIN, SearchState
 
 _NOWHERE = -1
 _RANDOM_ORDER_SHARE = 4 / 11
 _BLINK_SHARE = 0.01  # of places, which are skipped
 _NEAR_STORES = 30
-_MOST_PRICED, _MOST_PRICED_IF_CURIOUS = 4, 16  # places for one store
+_MOST_PRICED, _MOST_PRICED_IF_EXPLORING = 4, 16  # places for one store
 
 
 @inner
-def prepare(search: Search) -> None:
+def prepare(search: SearchState) -> None:
     """Get ready to put back the loose stores in their order."""
     _sort_loose(search)
     _list_roomy(search)
 
 
 @inner
-def _sort_loose(search: Search) -> None:
+def _sort_loose(search: SearchState) -> None:
     """Shuffle the loose stores, and mostly sort them by one of the order keys."""
     loose = search.loose
     for index in range(search.loose_count - 1, 0, -1):
@@ -47,7 +47,7 @@ def _sort_loose(search: Search) -> None:
 
 
 @inner
-def put_back(search: Search, store: int, careful: bool) -> bool:
+def put_back(search: SearchState, store: int, careful: bool) -> bool:
     """Insert a store, or drop it and return False.
 
     A hasty insertion goes by distance and windows alone. A `careful` one places the swaps too.
@@ -69,7 +69,7 @@ def put_back(search: Search, store: int, careful: bool) -> bool:
 
 
 @inner
-def _open_route(search: Search) -> int:
+def _open_route(search: SearchState) -> int:
     slot_count = search.slot_count
     route = free_slot(search)
     if route == slot_count:
@@ -79,15 +79,15 @@ def _open_route(search: Search) -> int:
 
 
 @inner
-def _list_roomy(search: Search) -> None:
+def _list_roomy(search: SearchState) -> None:
     """List the routes that may have room for a loose store, the ruined ones first."""
-    network, tightest, smallest = search.network, search.tightest_limit, np.inf
+    instance, tightest, smallest = search.instance, search.tightest_limit, np.inf
     for index in range(search.loose_count):
-        smallest = min(smallest, network.demand[search.loose[index], tightest])
+        smallest = min(smallest, instance.demand[search.loose[index], tightest])
     roomy, count = search.roomy, search.changed_count
     for slot in range(count):
         roomy[slot] = search.changed[slot]
-    loads, most = search.loads[tightest], network.limits[tightest] - smallest
+    loads, most = search.loads[tightest], instance.limits[tightest] - smallest
     is_changed = search.is_changed
     for route in range(search.slot_count):
         roomy[np.uint32(count)] = route
@@ -96,7 +96,7 @@ def _list_roomy(search: Search) -> None:
 
 
 @inner
-def _mark_near_routes(search: Search, store: int) -> None:
+def _mark_near_routes(search: SearchState, store: int) -> None:
     search.insertion += 1
     insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
     for neighbour in search.neighbours[store, :_NEAR_STORES]:
@@ -104,15 +104,18 @@ def _mark_near_routes(search: Search, store: int) -> None:
 
 
 @inner
-def _list_places(search: Search, store: int, most: float, only_better: bool) -> int:
+def _list_places(search: SearchState, store: int, most: float, only_better: bool) -> int:
     """List the places where a store's links add less than `most`, and return their number.
 
     Routes that pass nowhere near are tried only next to the depot, unless nothing else will do.
     """
     _mark_near_routes(search, store)
     search.ceiling, search.place_count = most, 0
-    network, tightest = search.network, search.tightest_limit
-    loads, room = search.loads[tightest], network.limits[tightest] - network.demand[store, tightest]
+    instance, tightest = search.instance, search.tightest_limit
+    loads, room = (
+        search.loads[tightest],
+        instance.limits[tightest] - instance.demand[store, tightest],
+    )
     for thorough in (False, True):
         for route in search.roomy[: search.roomy_count]:
             size = search.sizes[route]
@@ -129,7 +132,7 @@ def _list_places(search: Search, store: int, most: float, only_better: bool) -> 
 
 
 @inlined
-def _scan(search: Search, store: int, route: int, step: int, only_better: bool) -> None:
+def _scan(search: SearchState, store: int, route: int, step: int, only_better: bool) -> None:
     arriving, leaving = search.link_to[store], search.link_from[store]
     stops, links, size = search.stops[route], search.links[route], search.sizes[route]
     ceiling, position = np.float32(search.ceiling), np.uint32(0)
@@ -146,11 +149,11 @@ def _scan(search: Search, store: int, route: int, step: int, only_better: bool) 
 
 
 @inlined
-def _is_open(search: Search, origin: int, store: int, target: int) -> bool:
+def _is_open(search: SearchState, origin: int, store: int, target: int) -> bool:
     """Whether a place may keep the windows, and is not skipped by chance."""
     if search.timed and (
-        search.clocks[origin].leave_min > search.network.close_min[store] + BOUND_SLACK_MIN
-        or search.clocks[target].due_min < search.network.open_min[store] - BOUND_SLACK_MIN
+        search.clocks[origin].leave_min > search.instance.close_min[store] + BOUND_SLACK_MIN
+        or search.clocks[target].due_min < search.instance.open_min[store] - BOUND_SLACK_MIN
         or not may_be_in_time(search, origin, store, target)
     ):
         return False
@@ -158,7 +161,7 @@ def _is_open(search: Search, origin: int, store: int, target: int) -> bool:
 
 
 @inner
-def _nearest_place(search: Search, store: int, most: float) -> tuple[int, int, float]:
+def _nearest_place(search: SearchState, store: int, most: float) -> tuple[int, int, float]:
     """The route and position where a store's links add least, and NaN for the unknown cost."""
     count = _list_places(search, store, most, True)
     if count == 0:
@@ -167,20 +170,20 @@ def _nearest_place(search: Search, store: int, most: float) -> tuple[int, int, f
 
 
 @inner
-def _best_priced_place(search: Search, store: int, least: float) -> tuple[int, int, float]:
+def _best_priced_place(search: SearchState, store: int, least: float) -> tuple[int, int, float]:
     """Price the likeliest places with their swaps; return route, position and the route's cost."""
     places, count = search.places, _list_places(search, store, least, False)
     best = (_NOWHERE, 0, np.nan)
     # A longer way may pass a station more handily, which only pricing shows.
-    is_curious = uniform(search) < search.affordable_care / 2
-    for _ in range(min(count, _MOST_PRICED_IF_CURIOUS if is_curious else _MOST_PRICED)):
+    is_exploring = uniform(search) < search.affordable_care / 2
+    for _ in range(min(count, _MOST_PRICED_IF_EXPLORING if is_exploring else _MOST_PRICED)):
         likeliest = places[0]
         for index in range(1, count):
             if places[index].added < likeliest.added:
                 likeliest = places[index]
         route, position = likeliest.route, likeliest.position
         added, likeliest.added = likeliest.added, np.inf
-        if added >= least and not is_curious:
+        if added >= least and not is_exploring:
             break
         before = search.costs[route] = cost_of(search, route, np.inf)
         if before == np.inf:

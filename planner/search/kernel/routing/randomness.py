@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.search.kernel import inner
-from planner.search.kernel.state import Search
+from planner.search.kernel.state import SearchState
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -16,7 +16,7 @@ def _scramble(word: np.uint64) -> np.uint64:
 
 
 @inner
-def uniform(search: Search) -> float:
+def uniform(search: SearchState) -> float:
     """A number from 0 up to but not including 1."""
     search.random_state += 1
     word = _scramble(np.uint64(search.random_state) * _STEP)
@@ -24,7 +24,7 @@ def uniform(search: Search) -> float:
 
 
 @inner
-def below(search: Search, count: int) -> int:
+def below(search: SearchState, count: int) -> int:
     return int(uniform(search) * count)
 
 

@@ -1,0 +1,1 @@
+"""Placing the swaps of one route, and so pricing it."""

@@ -1,0 +1,1 @@
+"""Choosing which truck serves which stores, and in what order."""
