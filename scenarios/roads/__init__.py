@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.roads.direct import measure_directly, positions
+from scenarios.roads.direct import measure_directly
 from scenarios.roads.measuring import hill_inputs, measure_network
+from scenarios.roads.positions import positions
 from scenarios.roads.snaps import snap_sites
 from scenarios.roads.sources import load_network
 from scenarios.settings import Settings

@@ -6,34 +6,20 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
+from scenarios.roads.doubts import warn_of_distances
 from scenarios.roads.network import great_circle_km
+from scenarios.roads.positions import positions, require_positions
 from scenarios.settings import Settings
 from scenarios.sites import Sites
+from scenarios.tables.matrix import read_matrix
 from scenarios.travel import TravelTable
+from scenarios.wording import shown_path
 
 if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_SPEED_KMH = 50.0
 SHORTER_DIRECTION_NOTE = "The shorter direction of each pair stands for both."
-
-
-def positions(sites: Sites) -> Floats:
-    """The sites as (lon, lat) rows."""
-    return np.column_stack([sites.lon, sites.lat])
-
-
-def require_positions(sites: Sites) -> None:
-    """Raise `InputError` for every site that has no coordinates."""
-    missing = np.flatnonzero(np.isnan(positions(sites)).any(axis=1))
-    if len(missing):
-        raise InputError(
-            *(
-                f"{sites.source}, site {sites.ids[site]}: has no coordinates. "
-                "Fill in lat and lon, or give the distances as roads.matrix."
-                for site in missing
-            )
-        )
 
 
 def measure_directly(settings: Settings, sites: Sites, frame: "pd.DataFrame | None") -> TravelTable:
@@ -67,10 +53,12 @@ def _distances_km(
         note = f"Distances are straight lines times {roads.detour_factor:g}"
         return _straight_km(sites) * roads.detour_factor, note
     if roads.matrix or frame is not None:
-        from scenarios.tables.matrix import read_matrix
-
+        km = read_matrix(settings, sites, frame)
+        warn_of_distances(
+            km, sites, shown_path(roads.matrix) if roads.matrix else "the matrix DataFrame"
+        )
         source = roads.matrix.name if roads.matrix else "the given matrix"
-        return read_matrix(settings, sites, frame), f"Distances are those of {source}"
+        return km, f"Distances are those of {source}"
     if len(sites.stores):
         raise InputError(
             f"{sites.source} has stores, but the scenario has no roads. Under [roads], set one of "

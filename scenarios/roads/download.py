@@ -14,9 +14,9 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.roads.cache import cached
-from scenarios.roads.direct import positions
-from scenarios.roads.network import KM_PER_DEGREE, Network, bounds, great_circle_km
+from scenarios.roads.network import KM_PER_DEGREE, RoadNetwork, bounds, great_circle_km
 from scenarios.roads.osm import Extract
+from scenarios.roads.positions import positions
 from scenarios.roads.tags import PUBLIC_HIGHWAYS
 from scenarios.roads.unpacking import MB
 from scenarios.settings.roads import RoadSettings
@@ -37,10 +37,10 @@ _OSMNX_IN_USE = threading.Lock()
 Box = tuple[float, ...]  # west, south, east, north
 
 
-def download_network(roads: RoadSettings, sites: Sites) -> Network:
+def download_network(roads: RoadSettings, sites: Sites) -> RoadNetwork:
     """The drivable roads around the sites, fetched once and then kept in the cache."""
     box = _area(roads, sites)
-    return cached(Network, (roads.server, box), lambda: _fetch(roads, box))
+    return cached(RoadNetwork, (roads.server, box), lambda: _fetch(roads, box))
 
 
 def _area(roads: RoadSettings, sites: Sites) -> Box:
@@ -60,7 +60,7 @@ def _area(roads: RoadSettings, sites: Sites) -> Box:
     return tuple(round(float(cell) * _GRID_DEGREES, 6) for cell in cells)
 
 
-def _fetch(roads: RoadSettings, box: Box) -> Network:
+def _fetch(roads: RoadSettings, box: Box) -> RoadNetwork:
     import osmnx
     import requests
     import urllib3

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats, Ints
-from scenarios.roads.network import Network, bounds, runs
+from scenarios.roads.network import RoadNetwork, bounds, runs
 from scenarios.roads.routing import Router
 from scenarios.settings.roads import RoadSettings
 
@@ -19,7 +19,7 @@ _DECIMALS = 5  # about a metre
 Arc = tuple[int, int]
 
 
-def path_lines(network: Network, roads: RoadSettings, arcs: Sequence[Arc]) -> list[Floats]:
+def path_lines(network: RoadNetwork, roads: RoadSettings, arcs: Sequence[Arc]) -> list[Floats]:
     """The line of the path that was measured between each pair of junctions."""
     turned = [(end, start) for start, end in arcs] if roads.shorter_direction else []
     paths = _paths(Router(network, roads), [*arcs, *turned])
@@ -47,11 +47,11 @@ def _paths(router: Router, arcs: Sequence[Arc]) -> dict[Arc, list[int]]:
     return paths
 
 
-def _joined(network: Network, start: int, edges: list[int]) -> Floats:
+def _joined(network: RoadNetwork, start: int, edges: list[int]) -> Floats:
     return np.concatenate([network.junctions[[start]], *(network.line(e)[1:] for e in edges)])
 
 
-def background_lines(network: Network, around: Floats) -> list[Floats]:
+def background_lines(network: RoadNetwork, around: Floats) -> list[Floats]:
     """The roads near the points `around`, thinned; minor classes go first if they are too many."""
     low, high = bounds(around, _MARGIN_KM)
     inside = np.logical_and(*((network.junctions >= low) & (network.junctions <= high)).T)
@@ -69,14 +69,14 @@ def background_lines(network: Network, around: Floats) -> list[Floats]:
     return lines
 
 
-def _one_direction(network: Network, edges: Ints) -> Ints:
+def _one_direction(network: RoadNetwork, edges: Ints) -> Ints:
     """`edges` with each two-way street once."""
     ends = np.sort([network.start[edges], network.end[edges]], axis=0)
     streets = np.column_stack([*ends, np.round(network.km[edges] * 1000)])
     return edges[np.unique(streets, axis=0, return_index=True)[1]]
 
 
-def _thinned(network: Network, edges: Ints, tolerance_degrees: float) -> np.ndarray:
+def _thinned(network: RoadNetwork, edges: Ints, tolerance_degrees: float) -> np.ndarray:
     line, point = runs(np.diff(network.first_point)[edges])
     pieces = shapely.linestrings(
         network.points[network.first_point[edges][line] + point], indices=line

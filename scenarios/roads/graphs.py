@@ -11,13 +11,13 @@ import shapely
 
 from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
-from scenarios.roads.network import Network, line_km, offsets, on_earth
+from scenarios.roads.network import RoadNetwork, line_km, offsets, on_earth
 from scenarios.roads.tags import describe
 
 _LONGEST_EDGE_KM = 20_000
 
 
-def read_graphml(path: Path, source: str) -> Network:
+def read_graphml(path: Path, source: str) -> RoadNetwork:
     """The network in an unpacked GraphML file; `source` names it in messages."""
     import osmnx
 
@@ -30,7 +30,7 @@ def read_graphml(path: Path, source: str) -> Network:
     return from_graph(graph, source)
 
 
-def from_graph(graph: nx.MultiDiGraph, source: str) -> Network:
+def from_graph(graph: nx.MultiDiGraph, source: str) -> RoadNetwork:
     """The network of a graph in osmnx's form, projected or not. The graph is left as it was."""
     if not isinstance(graph, nx.Graph) or not graph.number_of_edges():
         raise InputError(f"{source}: holds no roads. Give a street graph as osmnx makes them.")
@@ -52,7 +52,7 @@ def from_graph(graph: nx.MultiDiGraph, source: str) -> Network:
         *(describe(tags) for _, _, tags in edges), strict=True
     )
     junctions = _in_degrees(corners, crs, source)
-    return Network(
+    return RoadNetwork(
         junctions=junctions,
         height_m=np.array([_number(height) for _, height in graph.nodes(data="elevation")]),
         start=start,

@@ -16,7 +16,7 @@ from scenarios.errors import InputError
 from scenarios.roads.network import (
     NOWHERE,
     WHOLLY,
-    Network,
+    RoadNetwork,
     believable_heights,
     offsets,
     points_along,
@@ -41,7 +41,7 @@ class Profile:
     guessed_stops: int  # sites' junctions whose height had to be taken from their neighbours
 
 
-def height_profile(network: Network, roads: RoadSettings, stops: Ints) -> Profile | None:
+def height_profile(network: RoadNetwork, roads: RoadSettings, stops: Ints) -> Profile | None:
     """The profile from `roads.elevation` or the junctions' heights; None if there are too few."""
     counts = np.ones(len(network.km), dtype=np.int64)
     if roads.elevation:

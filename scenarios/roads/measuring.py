@@ -1,6 +1,5 @@
 """The travel table over a network: from the cache where it can be, with notes and warnings."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.roads.cache import cached
 from scenarios.roads.direct import SHORTER_DIRECTION_NOTE
-from scenarios.roads.network import Network
+from scenarios.roads.entries import PathSums
+from scenarios.roads.network import RoadNetwork
 from scenarios.roads.snaps import snap_sites, warn_of_snaps
 from scenarios.roads.sources import source_name
 from scenarios.roads.tags import FOOTWAY
@@ -24,17 +24,7 @@ _NOT_IN_THE_SUMS = {"file", "elevation", "max_snap_m"}
 _NOT_IN_THE_HILLS = {"count", "capacity", "battery_kwh", "start_soc"}
 
 
-@dataclass(frozen=True, eq=False)
-class Measured:
-    """The costly part of a travel table."""
-
-    sums: Floats  # km, minutes, drag and urban km, each from row to column
-    hills: Floats | None
-    heights_used: bool
-    guessed_stops: int
-
-
-def has_heights(network: Network, roads: RoadSettings) -> bool:
+def has_heights(network: RoadNetwork, roads: RoadSettings) -> bool:
     """Whether grades are wanted and there is anything to work them out from."""
     return roads.grades and bool(roads.elevation or np.isfinite(network.height_m).any())
 
@@ -44,7 +34,7 @@ def hill_inputs(settings: Settings) -> dict[str, Any]:
     return settings.vehicle.model_dump(exclude=_NOT_IN_THE_HILLS)
 
 
-def measure_network(settings: Settings, sites: Sites, network: Network) -> TravelTable:
+def measure_network(settings: Settings, sites: Sites, network: RoadNetwork) -> TravelTable:
     """The table along the roads, between the junctions nearest to the sites."""
     roads = settings.roads
     snaps = snap_sites(settings, sites, network)
@@ -55,12 +45,12 @@ def measure_network(settings: Settings, sites: Sites, network: Network) -> Trave
             roads.elevation and file_digest(roads.elevation, "roads.elevation"),
         )
 
-    def build() -> Measured:
+    def build() -> PathSums:
         from scenarios.roads.tabulating import tabulate
 
-        return tabulate(network, settings, snaps.junction)
+        return tabulate(network, settings, snaps.junction, has_heights(network, roads))
 
-    measured = cached(Measured, inputs, build)
+    measured = cached(PathSums, inputs, build)
     warn_of_snaps(snaps, sites, roads.max_snap_m)
     _warn_of_network(network, roads, measured)
     km, minutes, drag_km3_h2, urban_km = measured.sums
@@ -68,7 +58,7 @@ def measure_network(settings: Settings, sites: Sites, network: Network) -> Trave
     return TravelTable(km, minutes, drag_km3_h2, urban_km, measured.hills, snaps.moved_m, notes)
 
 
-def _warn_of_network(network: Network, roads: RoadSettings, measured: Measured) -> None:
+def _warn_of_network(network: RoadNetwork, roads: RoadSettings, measured: PathSums) -> None:
     source = source_name(roads)
     if footways := np.count_nonzero(network.road_class == FOOTWAY):
         warn(
@@ -88,7 +78,7 @@ def _warn_of_network(network: Network, roads: RoadSettings, measured: Measured) 
 
 
 def _notes(
-    network: Network, roads: RoadSettings, measured: Measured, moved_m: Floats
+    network: RoadNetwork, roads: RoadSettings, measured: PathSums, moved_m: Floats
 ) -> tuple[str, ...]:
     speeds = f"each road class's speed, up to {roads.max_speed_kmh:g} km/h"
     if roads.speed_kmh:

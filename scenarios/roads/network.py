@@ -17,7 +17,7 @@ NOWHERE, PARTLY, WHOLLY = range(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class RoadNetwork:
     """Junctions and the one-way edges between them; a two-way street is two edges."""
 
     junctions: Floats  # (lon, lat) rows
@@ -81,7 +81,7 @@ def on_earth(points: Floats) -> Flags:
     return (np.abs(points[:, 0]) <= 180) & (np.abs(points[:, 1]) <= 90)
 
 
-def points_along(network: Network, edge: Ints, share: Floats) -> Floats:
+def points_along(network: RoadNetwork, edge: Ints, share: Floats) -> Floats:
     """The points that lie `share` of the way along each `edge`."""
     covered_km = running_km(network.points, network.first_point)
     first, last = network.first_point[edge], network.first_point[edge + 1] - 1

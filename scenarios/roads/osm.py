@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.roads.network import Network, line_km, offsets, on_earth
+from scenarios.roads.network import RoadNetwork, line_km, offsets, on_earth
 from scenarios.roads.tags import Road, Tags, describe, directions
 
 MAX_ROAD_POINTS = 5_000_000
@@ -55,7 +55,7 @@ class Extract:
                     if point:
                         self.places[node] = float(point["lon"]), float(point["lat"])
 
-    def network(self) -> Network:
+    def network(self) -> RoadNetwork:
         """An edge for each direction of each stretch between junctions."""
         edges = list(self._edges())
         if not edges:
@@ -72,7 +72,7 @@ class Extract:
         road_class, limit_kmh, expressway, off_ground = zip(
             *(road for _, road in edges), strict=True
         )
-        return Network(
+        return RoadNetwork(
             junctions=np.array([self.places[node] for node in ids.tolist()]),
             height_m=np.full(len(ids), np.nan),
             start=ends[:, 0],
@@ -105,7 +105,7 @@ class Extract:
                     begin = index
 
 
-def read_overpass(path: Path, source: str) -> Network:
+def read_overpass(path: Path, source: str) -> RoadNetwork:
     """The network in an unpacked Overpass JSON file; `source` names it in messages."""
     extract = Extract(source)
     content = path.read_bytes()
@@ -114,7 +114,7 @@ def read_overpass(path: Path, source: str) -> Network:
     return extract.network()
 
 
-def read_xml(path: Path, source: str) -> Network:
+def read_xml(path: Path, source: str) -> RoadNetwork:
     """The network in an unpacked OSM XML file."""
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - _REMARK_BYTES, 0))
@@ -122,12 +122,12 @@ def read_xml(path: Path, source: str) -> Network:
     return _read_with_osmium(path, "osm", source)
 
 
-def read_pbf(path: Path, source: str) -> Network:
+def read_pbf(path: Path, source: str) -> RoadNetwork:
     """The network in an OSM PBF file."""
     return _read_with_osmium(path, "pbf", source)
 
 
-def _read_with_osmium(path: Path, file_format: str, source: str) -> Network:
+def _read_with_osmium(path: Path, file_format: str, source: str) -> RoadNetwork:
     import osmium
 
     def objects(kind: Any) -> Any:

@@ -9,14 +9,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.arrays import Floats, Ints
-from scenarios.roads.network import Network, offsets
+from scenarios.roads.network import RoadNetwork, offsets
 from scenarios.roads.tags import ROAD_CLASSES
 from scenarios.settings.roads import RoadSettings
 
 _BATCH_CELLS = 300_000  # origins × junctions held at once, which bounds memory
 
 
-def speeds_kmh(network: Network, roads: RoadSettings) -> Floats:
+def speeds_kmh(network: RoadNetwork, roads: RoadSettings) -> Floats:
     """The truck's speed on each edge."""
     if roads.speed_kmh:
         return np.full(len(network.km), roads.speed_kmh)
@@ -90,7 +90,7 @@ class Forest:
 class Router:
     """Shortest or fastest paths, as the settings ask."""
 
-    def __init__(self, network: Network, roads: RoadSettings) -> None:
+    def __init__(self, network: RoadNetwork, roads: RoadSettings) -> None:
         self._size = len(network.junctions)
         cost = network.km / speeds_kmh(network, roads) if roads.paths == "fastest" else network.km
         self._links, self._edges = least_links(network.start, network.end, cost, self._size)

@@ -9,15 +9,15 @@ from scipy.special import stdtrit
 from scenarios.arrays import Floats, Ints
 from scenarios.datum import DATUMS, from_wgs84, in_china, to_wgs84
 from scenarios.errors import InputError
+from scenarios.roads.entries import Snaps
 from scenarios.roads.network import (
     EARTH_RADIUS_KM,
-    Network,
+    RoadNetwork,
     great_circle_km,
     on_earth,
     points_along,
     runs,
 )
-from scenarios.roads.snaps import Snaps
 
 _ROAD_STEP_KM = 0.02  # spacing of the points that stand for a road's line
 _MAX_ROAD_STEPS = 2_000_000
@@ -28,7 +28,7 @@ _CLEARLY_CLOSER = 1.4  # times, in the geometric mean
 _FALSE_ALARM_CHANCE = 0.002  # for each other datum, were the sites scattered at random
 
 
-def snap(network: Network, points: Floats, datum: str, source: str) -> Snaps:
+def snap(network: RoadNetwork, points: Floats, datum: str, source: str) -> Snaps:
     """Place (lon, lat) `points`, which the user gave in `datum`, on the network."""
     stops = _stopping_places(network, source)
     corners = network.junctions[stops]
@@ -44,7 +44,7 @@ def snap(network: Network, points: Floats, datum: str, source: str) -> Snaps:
     return Snaps(junction, moved_m, swapped_m, _datum_doubt(network, points, datum))
 
 
-def _stopping_places(network: Network, source: str) -> Ints:
+def _stopping_places(network: RoadNetwork, source: str) -> Ints:
     """The junctions of the largest strongly connected part that are not on expressways only."""
     size = len(network.junctions)
     links = coo_array((np.ones(len(network.km)), (network.start, network.end)), shape=(size, size))
@@ -71,7 +71,7 @@ def _in_space_m(points: Floats) -> Floats:
     return unit * EARTH_RADIUS_KM * 1000
 
 
-def _datum_doubt(network: Network, points: Floats, datum: str) -> str:
+def _datum_doubt(network: RoadNetwork, points: Floats, datum: str) -> str:
     """Advice if another datum brings the sites closer to roads than chance would; else empty."""
     apart = np.unique(np.round(points / _SAME_PLACE_DEGREES), axis=0, return_index=True)[1]
     lon, lat = points[apart].T
@@ -97,7 +97,7 @@ def _datum_doubt(network: Network, points: Floats, datum: str) -> str:
     )
 
 
-def _road_points(network: Network) -> Floats:
+def _road_points(network: RoadNetwork) -> Floats:
     step_km = max(_ROAD_STEP_KM, network.km.sum() / _MAX_ROAD_STEPS)
     steps = np.ceil(network.km / step_km).astype(np.int64)
     edge, step = runs(steps)

@@ -1,30 +1,18 @@
 """Where the sites meet the roads, and whether that can be trusted."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError, warn
 from scenarios.roads.cache import cached
-from scenarios.roads.direct import positions, require_positions
-from scenarios.roads.network import Network
+from scenarios.roads.entries import Snaps
+from scenarios.roads.network import RoadNetwork
+from scenarios.roads.positions import positions, require_positions
 from scenarios.roads.sources import source_name
 from scenarios.settings import Settings
 from scenarios.sites import Sites
 
 
-@dataclass(frozen=True, eq=False)
-class Snaps:
-    """Each site's junction, with the evidence for messages, so that a cached run gives them too."""
-
-    junction: Ints
-    moved_m: Floats
-    swapped_m: Floats  # how far it would be moved with lat and lon exchanged
-    datum_doubt: str
-
-
-def snap_sites(settings: Settings, sites: Sites, network: Network) -> Snaps:
+def snap_sites(settings: Settings, sites: Sites, network: RoadNetwork) -> Snaps:
     """Raises `InputError` for all sites that lie too far from a road."""
     require_positions(sites)
     points, datum, source = positions(sites), settings.sites.datum, source_name(settings.roads)

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scenarios.errors import InputError
-from scenarios.roads import osm
 from scenarios.roads.cache import cached
-from scenarios.roads.direct import require_positions
 from scenarios.roads.download import download_network
-from scenarios.roads.network import Network
+from scenarios.roads.network import RoadNetwork
+from scenarios.roads.osm import read_overpass, read_pbf, read_xml
+from scenarios.roads.positions import require_positions
 from scenarios.roads.unpacking import FORMATS, file_digest, unpacked
 from scenarios.settings.roads import RoadSettings
 from scenarios.sites import Sites
@@ -22,12 +22,12 @@ _GIVEN_GRAPH = "the given graph"
 
 def load_network(
     roads: RoadSettings, sites: Sites, graph: "nx.MultiDiGraph | None"
-) -> Network | None:
+) -> RoadNetwork | None:
     """The network that the settings name, or else that of `graph`; None if there is none."""
     if roads.matrix or roads.detour_factor:
         return None
     if path := roads.file:
-        return cached(Network, file_digest(path, "roads.file"), lambda: read_network(path))
+        return cached(RoadNetwork, file_digest(path, "roads.file"), lambda: read_network(path))
     if roads.download:
         require_positions(sites)
         return download_network(roads, sites)
@@ -45,7 +45,7 @@ def source_name(roads: RoadSettings) -> str:
     return "the OpenStreetMap download" if roads.download else _GIVEN_GRAPH
 
 
-def read_network(path: Path) -> Network:
+def read_network(path: Path) -> RoadNetwork:
     """The network in a file of any of the formats, packed or not."""
     place = shown_path(path)
     try:
@@ -54,7 +54,7 @@ def read_network(path: Path) -> Network:
                 from scenarios.roads.graphs import read_graphml
 
                 return read_graphml(plain, place)
-            readers = {"xml": osm.read_xml, "pbf": osm.read_pbf, "json": osm.read_overpass}
+            readers = {"xml": read_xml, "pbf": read_pbf, "json": read_overpass}
             return readers[file_format](plain, place)
     except (InputError, ImportError):
         raise

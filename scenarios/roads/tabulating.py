@@ -3,10 +3,10 @@
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
+from scenarios.roads.entries import PathSums
 from scenarios.roads.heights import Profile, height_profile
 from scenarios.roads.hills import Hills
-from scenarios.roads.measuring import Measured, has_heights
-from scenarios.roads.network import Network
+from scenarios.roads.network import RoadNetwork
 from scenarios.roads.routing import Router, speeds_kmh
 from scenarios.roads.tags import FIRST_URBAN_CLASS
 from scenarios.settings import Settings
@@ -14,18 +14,18 @@ from scenarios.settings import Settings
 _LEVEL_GRADE = 1e-9
 
 
-def tabulate(network: Network, settings: Settings, stops: Ints) -> Measured:
+def tabulate(network: RoadNetwork, settings: Settings, stops: Ints, with_heights: bool) -> PathSums:
     """Sums along the best path between each two of the junctions `stops`."""
     roads = settings.roads
-    profile = height_profile(network, roads, stops) if has_heights(network, roads) else None
+    profile = height_profile(network, roads, stops) if with_heights else None
     guessed_stops = profile.guessed_stops if profile else 0
     if profile and np.abs(profile.grade).max() < _LEVEL_GRADE:
-        return Measured(*_sums(network, settings, stops, None), True, guessed_stops)
-    return Measured(*_sums(network, settings, stops, profile), bool(profile), guessed_stops)
+        return PathSums(*_sums(network, settings, stops, None), True, guessed_stops)
+    return PathSums(*_sums(network, settings, stops, profile), bool(profile), guessed_stops)
 
 
 def _sums(
-    network: Network, settings: Settings, stops: Ints, profile: Profile | None
+    network: RoadNetwork, settings: Settings, stops: Ints, profile: Profile | None
 ) -> tuple[Floats, Floats | None]:
     roads, count = settings.roads, len(stops)
     kmh = speeds_kmh(network, roads)

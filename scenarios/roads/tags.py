@@ -39,7 +39,7 @@ Tags = Mapping[str, Any]
 
 
 class Road(NamedTuple):
-    """The fields of `Network` that come from an edge's tags."""
+    """The fields of `RoadNetwork` that come from an edge's tags."""
 
     road_class: int
     limit_kmh: float

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,25 +18,26 @@ from scenarios.settings.section import LARGEST
 from scenarios.sites import Sites
 from scenarios.spreadsheet import as_text
 from scenarios.tables.cells import Cell, CellError, IdFinder, as_id, is_blank, listed, plain, shown
-from scenarios.tables.grid import MOST_TITLE_ROWS, Grid, frame_grid
-from scenarios.tables.headers import unit_in
-from scenarios.tables.matrix_doubts import warn_of_distances
-from scenarios.tables.numbers import UNITS, decimal_sign, parse_number
-from scenarios.tables.reading import Reading
+from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
+from scenarios.tables.columns.headers import unit_in
+from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid, frame_grid
+from scenarios.tables.files.reading import Reading
 from scenarios.text import read_bytes
 from scenarios.wording import shown_path
-
-if TYPE_CHECKING:
-    from scenarios.scenario import Scenario
 
 _EVIDENCE_CELLS = 20_000
 
 
-def matrix_csv(scenario: "Scenario") -> str:
-    """The scenario's distances in km, to the millimetre, as CSV that `roads.matrix` can read."""
-    labels = [_csv_cell(as_text(site_id)) for site_id in scenario.sites.ids]
+def matrix_csv(scenario: Any) -> str:
+    """The scenario's distances in km."""
+    return square_csv(scenario.sites.ids, scenario.travel.km)
+
+
+def square_csv(ids: Sequence[str], km: Floats) -> str:
+    """Distances in km, to the millimetre, as CSV that `roads.matrix` can read."""
+    labels = [_csv_cell(as_text(site_id)) for site_id in ids]
     numbers = ",".join(["%.6f"] * len(labels))
-    rows = (numbers % tuple(row) for row in scenario.travel.km)
+    rows = (numbers % tuple(row) for row in km)
     lines = [",".join(["id", *labels]), *map(",".join, zip(labels, rows, strict=True))]
     return "\n".join(lines) + "\n"
 
@@ -56,9 +58,7 @@ def read_matrix(settings: Settings, sites: Sites, frame: Any = None) -> Floats:
     reading.finish()
     np.fill_diagonal(km, 0)
     place = shown_path(path) if path else "the matrix DataFrame"
-    km = _mirrored(km, km == 0, place)  # some programs fill the other triangle with zeros
-    warn_of_distances(km, sites, place)
-    return km
+    return _mirrored(km, km == 0, place)  # some programs fill the other triangle with zeros
 
 
 def _from_own_file(path: Path, sites: Sites) -> Floats | None:

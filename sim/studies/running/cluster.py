@@ -5,17 +5,17 @@ import pickle
 import queue
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cloudpickle
 
 from scenarios.errors import InputError
 from sim.studies.running.checkpoint import code_hash
 
-if TYPE_CHECKING:
-    from sim.studies.running.workers import Call
+# A function and its argument. Calls that share a function send it to a cluster only once.
+Call = tuple[Callable[[Any], Any], Any]
 
 _CONNECT_S = 4
 _WAIT_FOR_WORKERS_S = 60
@@ -46,7 +46,7 @@ class Cluster:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cluster = {address!r}: no scheduler answers. {remedy}") from error
 
-    def run(self, calls: "Sequence[Call]") -> Iterator[tuple[int, Any]]:
+    def run(self, calls: Sequence[Call]) -> Iterator[tuple[int, Any]]:
         from distributed import KilledWorker
 
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -67,7 +67,7 @@ class Cluster:
                 f"({type(error).__name__}). Restart them and run the study again."
             ) from error
 
-    def _submit(self, calls: "Sequence[Call]") -> dict[Any, int]:
+    def _submit(self, calls: Sequence[Call]) -> dict[Any, int]:
         # Loading is a task, not scattered data, so the scheduler can redo it if a worker dies.
         loaded: dict[int, Any] = {}
         futures = {}

@@ -5,16 +5,13 @@ import os
 import pickle
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from scenarios.errors import InputError
+from sim.studies.running.cluster import Call, Cluster
 
-if TYPE_CHECKING:
-    from sim.studies.running.cluster import Cluster
-
-# A function and its argument. Calls that share a function send it to a cluster only once.
-Call = tuple[Callable[[Any], Any], Any]
+__all__ = ["Call", "Workers"]
 
 _WORTH_PROCESSES_S = 4.0  # starting them takes a second or two
 _ATTEMPTS = 3
@@ -27,11 +24,7 @@ class Workers:
         self._count = count
         self._spent_s = 0.0
         self._started = count is not None
-        self._cluster: Cluster | None = None
-        if address is not None:
-            from sim.studies.running import cluster
-
-            self._cluster = cluster.Cluster(address)
+        self._cluster = None if address is None else Cluster(address)
 
     @property
     def remote(self) -> bool:

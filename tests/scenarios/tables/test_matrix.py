@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scenarios.errors import InputWarning
 from scenarios.loading import build_scenario
 from scenarios.spreadsheet import csv_bytes
-from scenarios.tables.matrix import matrix_csv
+from scenarios.tables.matrix import square_csv
 from tests.scenarios.tables.samples import refusal, rows_of, save, xlsx
 
 pytestmark = pytest.mark.filterwarnings("error::scenarios.errors.InputWarning")
@@ -102,7 +102,7 @@ def _assert_round_trip(folder, ids):
     north = np.arange(len(ids)) / 700
     sites = pd.DataFrame({"id": ids, "kind": "station", "lat": 31 + north, "lon": 121})
     scenario = build_scenario(sites, settings={"roads.detour_factor": 1.3})
-    text = matrix_csv(scenario)
+    text = square_csv(scenario.sites.ids, scenario.travel.km)
     for saved in (csv_bytes(text), text.encode("utf-16")):
         again = scenario.with_settings({"roads.matrix": save(folder, "km.csv", saved)})
         assert np.abs(again.travel.km - scenario.travel.km).max() < 1e-6

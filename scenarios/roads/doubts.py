@@ -4,8 +4,8 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import warn
-from scenarios.roads.direct import positions
 from scenarios.roads.network import great_circle_km
+from scenarios.roads.positions import positions
 from scenarios.sites import Sites
 from scenarios.tables.cells import listed
 

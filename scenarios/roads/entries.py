@@ -1,0 +1,25 @@
+"""What is costly to work out from a road network, and so is kept in the cache."""
+
+from dataclasses import dataclass
+
+from scenarios.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Snaps:
+    """Each site's junction, with the evidence for messages, so that a cached run gives them too."""
+
+    junction: Ints
+    moved_m: Floats
+    swapped_m: Floats  # how far it would be moved with lat and lon exchanged
+    datum_doubt: str
+
+
+@dataclass(frozen=True, eq=False)
+class PathSums:
+    """The costly part of a travel table."""
+
+    sums: Floats  # km, minutes, drag and urban km, each from row to column
+    hills: Floats | None
+    heights_used: bool
+    guessed_stops: int
