@@ -24,13 +24,13 @@ class Packs:
         wear = settings.wear
         self._full_cycle_share, self._depth_exponent = wear.full_cycle_share, wear.depth_exponent
         self._health, self._capacity_loss = wear.health, wear.capacity_loss
-        self._new_kwh = settings.vehicle.battery_kwh
-        self._price = wear.pack_price_kwh * self._new_kwh
+        self.new_kwh = settings.vehicle.battery_kwh
+        self._price = wear.pack_price_kwh * self.new_kwh
         self._made = 0
 
     def make(self, soc: float = 1.0) -> Pack:
         self._made += 1
-        capacity_kwh = self._new_kwh * self._health
+        capacity_kwh = self.new_kwh * self._health
         return Pack(self._made, capacity_kwh, capacity_kwh * soc, capacity_kwh * soc)
 
     def end_cycle(self, pack: Pack) -> tuple[float, float]:
@@ -43,6 +43,6 @@ class Packs:
         pack.life_used += life
         if self._capacity_loss:
             health = max(self._health - self._capacity_loss * pack.life_used, _LEAST_HEALTH)
-            pack.capacity_kwh = self._new_kwh * health
+            pack.capacity_kwh = self.new_kwh * health
             pack.level_kwh = min(pack.level_kwh, pack.capacity_kwh)
         return depth, life * self._price

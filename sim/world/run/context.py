@@ -9,7 +9,7 @@ from sim.world.energy.packs import Packs
 from sim.world.energy.tariff import Tariff
 from sim.world.run.days import Days
 from sim.world.run.job import Job
-from sim.world.run.random_streams import Luck
+from sim.world.run.random_streams import RandomStreams
 from sim.world.run.records import COLUMNS, Sink
 
 TOLERANCE_MIN = 1e-6  # a time this close to a limit is at the limit
@@ -25,7 +25,7 @@ class Context:
         self.settings = job.scenario.settings
         self.env = simpy.Environment(0.0)
         self.days = Days(job)
-        self.luck = Luck(job.seed, rep)
+        self.luck = self.streams = RandomStreams(job.seed, rep)
         self.tariff = Tariff(self.settings, self.days)
         self.packs = Packs(self.settings)
         self._sink = sink

@@ -1,6 +1,6 @@
 """Random streams, each keyed by seed, replication, day, entity and purpose.
 
-No draw depends on any other, so two variants of a scenario meet the same luck.
+No draw depends on any other, so two variants of a scenario meet the same traffic and customers.
 """
 
 import hashlib
@@ -18,8 +18,8 @@ _BLOCK_DAYS = 16  # drawn at a time, which spreads NumPy's overhead in a small s
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Luck:
-    """The luck of one replication."""
+class RandomStreams:
+    """The random streams of one replication."""
 
     def __init__(self, seed: int, rep: int) -> None:
         self._prefix = f"{seed}/{rep}"

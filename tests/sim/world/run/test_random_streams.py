@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scenarios.settings import Settings
 from sim.world import Job, is_random, run_replication
 from sim.world.fleet.arcs import HourlyTraffic
-from sim.world.run.random_streams import Luck
+from sim.world.run.random_streams import RandomStreams
 from tests.sim.world.worlds import line, lone_station, run, typed_plan
 
 STORES = {f"A{number}": 10 for number in range(20)}
@@ -59,7 +59,7 @@ def test_breakdowns_come_by_distance_and_hold_the_truck_up():
 
 def test_draws_are_independent_across_days_entities_and_replications():
     def normals(seed, rep):
-        draws = Luck(seed, rep).lognormal("test", [str(n) for n in range(200)], 1.0)
+        draws = RandomStreams(seed, rep).lognormal("test", [str(n) for n in range(200)], 1.0)
         return np.log([draws.on(day) for day in range(1, 201)])
 
     draws = normals(1, 1)
@@ -69,8 +69,8 @@ def test_draws_are_independent_across_days_entities_and_replications():
 
 
 def test_a_days_draw_does_not_depend_on_what_else_was_drawn():
-    alone = Luck(1, 1).lognormal("test", ["b"], 0.5).on(20)
-    among = Luck(1, 1).lognormal("test", ["a", "b"], 0.5)
+    alone = RandomStreams(1, 1).lognormal("test", ["b"], 0.5).on(20)
+    among = RandomStreams(1, 1).lognormal("test", ["a", "b"], 0.5)
     among.on(7)
     assert among.on(20)[1] == pytest.approx(alone[0], rel=1e-12)
 
@@ -102,7 +102,7 @@ def crowded_run():
 
 
 def test_results_do_not_change_with_hash_order():
-    code = "from tests.sim.world.test_luck import crowded_run; print(crowded_run())"
+    code = "from tests.sim.world.run.test_random_streams import crowded_run; print(crowded_run())"
     other_seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
     env = {**os.environ, "PYTHONHASHSEED": other_seed, "PYTHONPATH": os.pathsep.join(sys.path)}
     printed = subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
