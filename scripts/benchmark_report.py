@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, sync_playwright
 
-from sim.report import write_report
+from sim.report.saving import write_report
 
 CASE = "cases/metro/scenario.toml"
 OPENINGS = 3

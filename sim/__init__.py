@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from scenarios.exports import on_first_use
 
 if TYPE_CHECKING:
-    from sim.report import plot, save_results
+    from sim.report.plotting import plot
+    from sim.report.saving import save_results
     from sim.store import open_results
     from sim.studies.capacity.result import Capacity
     from sim.studies.capacity.study import capacity
@@ -41,7 +42,8 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
-        "report": ("plot", "save_results"),
+        "report.plotting": ("plot",),
+        "report.saving": ("save_results",),
         "store": ("open_results",),
         "studies.capacity.result": ("Capacity",),
         "studies.capacity.study": ("capacity",),

@@ -22,7 +22,7 @@ import sim
 from scenarios.settings import Settings
 from scenarios.settings.keys import key_types
 from sim.cli import app, main
-from sim.report import write_report
+from sim.report.saving import write_report
 from sim.studies.running.options import RunOptions
 from sim.world.run.hooks import ParkedTruck, StationView
 

@@ -31,7 +31,10 @@ Method = Annotated[str | None, _text("--method", "NAME", "ga-aco (default), pape
 Seconds = Annotated[float | None, _text("--seconds", "S", "Search for a plan this long.")]
 Iterations = Annotated[int | None, _text("--iterations", "N", "Search for a plan this many steps.")]
 
-Days = Annotated[int, Option(metavar="N", help="Days to count.")]
+Days = Annotated[
+    int | None,
+    _text("--days", "N", "Days to count. Default: 30, or fewer if dated orders or arrivals end."),
+]
 WarmupDays = Annotated[int, Option(metavar="N", help="Days to run before the counted ones.")]
 Reps = Annotated[
     int | None, _text("--reps", "N", "Replications. Default: 10, or 1 if nothing is random.")

@@ -59,7 +59,7 @@ def plan(
     from planner.files.benchmarks import is_benchmark_file, read_benchmark
     from planner.files.plan_file import check_plan_target, read_plan, write_plan
     from planner.planning import plan_routes, solve
-    from sim.cli import summaries, targets
+    from sim.cli import plan_summary, targets
 
     checks = (check_plan_target, targets.GEOJSON.check, targets.DRIVER_STOPS.check)
     for path, check in zip((out, geojson, stops), checks, strict=True):
@@ -89,11 +89,11 @@ def plan(
     if as_json:
         print_json(result.to_dict())
     else:
-        summaries.show_plan(result, scenario)
+        plan_summary.show_plan(result, scenario)
         for path in filter(None, (out, geojson, stops)):
             say(f"Wrote {path}")
     if result.unserved:
-        summaries.warn_of_unserved(result)
+        plan_summary.warn_of_unserved(result)
         raise typer.Exit(FELL_SHORT)
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from scenarios.errors import InputError
-from sim.cli.conduct import Conduct, study_command
 from sim.cli.options import (
     AsJson,
     Iterations,
@@ -19,6 +18,7 @@ from sim.cli.options import (
     Seconds,
     Targets,
 )
+from sim.cli.study_command import StudyOptions, study_command
 from sim.cli.terminal import print_json, say
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ Counts = Annotated[str | None, Option(metavar="A..B", help="Counts to try: 6..14
 
 @study_command
 def run(
-    shared: Conduct,
+    shared: StudyOptions,
     scenario: Annotated[
         str | None,
         Argument(metavar="SCENARIO", help="A scenario file. Default: the bundled example."),
@@ -44,12 +44,12 @@ def run(
 ) -> None:
     """Plan, simulate, print the bill and write a report."""
     search = {"method": method, "seconds": seconds, "iterations": iterations}
-    shared.conduct("simulation", _simulation(shared, scenario, search, precision), out, True)
+    shared.run_and_print("simulation", _simulation(shared, scenario, search, precision), out, True)
 
 
 @study_command
 def simulate(
-    shared: Conduct,
+    shared: StudyOptions,
     scenario: ScenarioName,
     out: OutFolder = None,
     method: Method = None,
@@ -59,11 +59,11 @@ def simulate(
 ) -> None:
     """Drive a plan day after day, or run stations alone."""
     search = {"method": method, "seconds": seconds, "iterations": iterations}
-    shared.conduct("simulation", _simulation(shared, scenario, search, precision), out)
+    shared.run_and_print("simulation", _simulation(shared, scenario, search, precision), out)
 
 
 def _simulation(
-    shared: Conduct, name: str | None, search: dict[str, Any], precision: str | None
+    shared: StudyOptions, name: str | None, search: dict[str, Any], precision: str | None
 ) -> Callable[..., "Result"]:
     import sim
     from planner.planning import plan_routes
@@ -88,7 +88,7 @@ def _simulation(
 
 @study_command
 def capacity(
-    shared: Conduct,
+    shared: StudyOptions,
     scenario: ScenarioName,
     targets: Targets = None,
     station: Annotated[
@@ -109,12 +109,12 @@ def capacity(
     design: dict[str, Any] = {"lanes": lanes, "packs": packs, "chargers": chargers}
     design |= {"station": station, **_if_any(targets)}
     study = partial(sim.capacity, loaded, shared.given_plan(loaded), **design)
-    shared.conduct("capacity", study, out)
+    shared.run_and_print("capacity", study, out)
 
 
 @study_command
 def robustness(
-    shared: Conduct,
+    shared: StudyOptions,
     scenario: ScenarioName,
     targets: Targets = None,
     precision: Precision = None,
@@ -129,12 +129,12 @@ def robustness(
     loaded = shared.load(scenario)
     plan = shared.given_plan(loaded)
     study = partial(sim.robustness, loaded, plan, precision=precision, **_if_any(targets))
-    shared.conduct("robustness", study, out)
+    shared.run_and_print("robustness", study, out)
 
 
 @study_command
 def harden(
-    shared: Conduct,
+    shared: StudyOptions,
     scenario: ScenarioName,
     targets: Targets = None,
     out: Annotated[
@@ -157,14 +157,14 @@ def harden(
     search = {"seconds": seconds, "iterations": iterations, **_if_any(targets)}
     study = partial(sim.harden, loaded, shared.given_plan(loaded), **search)
     if out and out.suffix.lower() == ".json":
-        shared.conduct_to_plan("hardening", study, out)
+        shared.run_to_plan_file("hardening", study, out)
     else:
-        shared.conduct("hardening", study, out, with_plan=True)
+        shared.run_and_print("hardening", study, out, with_plan=True)
 
 
 @study_command
 def compare(
-    shared: Conduct,
+    shared: StudyOptions,
     scenarios: Annotated[
         list[str], Argument(metavar="SCENARIO...", help="One or more scenario files.")
     ],
@@ -187,7 +187,7 @@ def compare(
     loaded = [shared.load(name) for name in scenarios]
     plan = shared.given_plan(loaded[0])
     study = partial(sim.compare, loaded, plan, vary=values, seconds=seconds, iterations=iterations)
-    shared.conduct("comparison", study, out)
+    shared.run_and_print("comparison", study, out)
 
 
 def report(
@@ -195,7 +195,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Rebuild report.html from stored results."""
-    from sim.report import write_report
+    from sim.report.saving import write_report
 
     path = write_report(folder)
     if as_json:

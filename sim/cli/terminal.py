@@ -63,7 +63,10 @@ def print_json(document: Any) -> None:
 def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], most_rows: int = 25
 ) -> None:
-    """A table after a blank line, unless it is empty. A header that ends in `>` aligns right."""
+    """A table after a blank line, unless it is empty.
+
+    A header that ends in `>` aligns right, and has the unit after its comma on a second line.
+    """
     from rich import box
     from rich.table import Table
 
@@ -73,8 +76,9 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header in headers:
         is_number = header.endswith(">")
+        title = _safe(header.removesuffix(">"))
         table.add_column(
-            _safe(header.removesuffix(">")),
+            title.replace(", ", ",\n", 1) if is_number else title,
             justify="right" if is_number else "left",
             no_wrap=is_number,
             overflow="fold",

@@ -53,7 +53,7 @@ def _plan(run: Run) -> Table:
         ]
         for number, route in enumerate(run.manifest["routes"], 1)
     ]
-    headers = ["Route", "Stops, [station]", "Distance (km)", "Energy (kWh)", "Lowest charge"]
+    headers = ["Route", "Stops, [station]", "Distance, km", "Energy, kWh", "Lowest charge"]
     return Table("The plan", headers, rows, "plan.json", is_folded=True)
 
 

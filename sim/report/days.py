@@ -31,6 +31,6 @@ def _scores(run: Run) -> "dict[str, pd.Series[float]]":
     return {
         "lowest charge": 1 - run.counted("legs").groupby("day")["soc"].min(),
         "longest queue": stock["queue"].groupby(run.day_of(stock["time_min"])).max(),
-        "most mishaps": run.counted("events").groupby("day").size(),
+        "most events": run.counted("events").groupby("day").size(),
         "highest bill": daily_bill.groupby("day")["amount"].sum(),
     }

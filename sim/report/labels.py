@@ -1,4 +1,4 @@
-"""Figures in plain English, with their units."""
+"""What the terminal and the report call each figure and each item of the bill."""
 
 import re
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ _FIGURES = {
     "overtime_min_per_day": ("Time in overtime", "min a day"),
     "truck_wait_min": ("Trucks' wait for a swap", "min"),
     "depot_kwh_per_day": ("Depot energy from the grid", "kWh a day"),
-    "wear_cost_per_day": ("Pack wear, not billed", _MONEY),
+    "wear_cost_per_day": ("Unbilled pack wear", _MONEY),
     "mean_depth": ("Depth of discharge", "of a pack"),
     "ordered_kg_per_day": ("Goods ordered", "kg a day"),
     "delivered_kg_per_day": ("Goods delivered", "kg a day"),
@@ -60,6 +60,19 @@ _FIGURES = {
     "wait_first_half_min": ("Mean wait in the first half", "min"),
     "wait_second_half_min": ("Mean wait in the second half", "min"),
     "equipment_cost_per_day": ("Equipment", _MONEY),
+}
+_BILL_ITEMS = {
+    "fixed": "Trucks",
+    "distance": "Distance",
+    "swap": "Swaps",
+    "swap_deep": "Swaps, deep tier",
+    "depot": "Depot charging",
+    "depot_deep": "Depot, deep tier",
+    "depot_demand": "Demand charge",
+    "tow": "Towing",
+    "repair": "Repairs",
+    "late": "Late fees",
+    "overtime": "Overtime",
 }
 
 
@@ -92,9 +105,10 @@ class Measure(NamedTuple):
 
     @property
     def heading(self) -> str:
+        """`Distance, km a day`."""
         if self.unit in ("", DAILY):
             return f"{self.label} {self.unit}".strip()
-        return f"{self.label} ({self.axis_unit})"
+        return f"{self.label}, {self.axis_unit}"
 
     @property
     def change(self) -> "Measure":
@@ -130,6 +144,10 @@ class Measure(NamedTuple):
 def measure(name: str, currency: str) -> Measure:
     label, unit = _FIGURES.get(name, (spelt_out(name), ""))
     return Measure(name, label, unit.format(currency))
+
+
+def bill_label(item: str) -> str:
+    return _BILL_ITEMS.get(item, spelt_out(item))
 
 
 def spelt_out(name: str) -> str:

@@ -23,9 +23,21 @@ _TITLE_PX = 50
 def plot(
     result: Result | StoredResults, name: str | None = None, *, day: int | None = None
 ) -> "go.Figure":
-    """A figure of the report by its `name`, such as `"map"` or `"bill"`; by default the first.
+    """One figure of the report, to show in a notebook or to restyle.
 
-    Figures of one day show `day` of the first replication; by default the first counted one.
+    Args:
+        result: What a study or `open_results` returned.
+        name: The figure, such as `"map"`, `"charge"`, `"timeline"` or `"bill"`. Default: the
+            study's main figure.
+        day: For figures of one day, which day of the first replication. Day 1 is the first of
+            the warm-up, if there is one. Default: the first counted day.
+
+    Returns:
+        A plotly figure.
+
+    Raises:
+        InputError: `result` is no result, `day` is outside the run, or there is no such figure.
+            The message then lists the figures that there are.
     """
     if isinstance(result, StoredResults):
         return _as_plotly(_chart(Run(result), name, day))

@@ -18,7 +18,21 @@ from sim.studies.evidence.results import Result
 
 
 def save_results(result: Result, folder: str | os.PathLike[str]) -> Path:
-    """Write a study's tables and report to `folder`, as `--out` does. Returns the report's path."""
+    """Write a study's tables and its report to a folder, as `--out` does.
+
+    Earlier results in the folder are replaced as a whole. Other files are left alone.
+
+    Args:
+        result: What a study returned.
+        folder: Where to write. It is made if need be.
+
+    Returns:
+        The path of `report.html`.
+
+    Raises:
+        InputError: `result` is no result, the folder cannot be written, or a file that would be
+            replaced is not swapfleet's or has been edited. Nothing is changed then.
+    """
     if not isinstance(result, Result):
         raise InputError(
             f"result is a {type(result).__name__}: pass what simulate or another study returns."

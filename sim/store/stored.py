@@ -22,30 +22,49 @@ _CHUNK_ROWS = 100_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StoredResults:
-    """The results in a folder, as `open_results` finds them."""
+    """The results in a folder, as `open_results` finds them. Files are read when needed.
+
+    Attributes:
+        folder: The folder's path.
+        manifest: `run.json`, which says how the results were made. Its `format`, `command`,
+            `settings` and `versions` are public.
+    """
 
     folder: Path
-    manifest: dict[str, Any]  # run.json
+    manifest: dict[str, Any]
 
     def __repr__(self) -> str:
         return f"<StoredResults in {str(self.folder)!r}: {self.summary['answer']}>"
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The study's JSON."""
+        """The study's answer and figures, as `--json` prints them."""
         return self._json(layout.SUMMARY)
 
     @cached_property
     def geometry(self) -> dict[str, Any]:
-        """The lines of the map."""
+        """The streets that the report's map draws. Their layout may change."""
         return self._json(layout.MAP)
 
     @property
     def table_names(self) -> list[str]:
+        """The names that `table` takes."""
         return [Path(name).stem for name in self.manifest["files"] if name.endswith(".csv")]
 
     def table(self, name: str, rep: int | None = None) -> pd.DataFrame:
-        """A table by its name, such as `"legs"`; with `rep`, that replication's rows alone."""
+        """Read one table.
+
+        Args:
+            name: One of `table_names`, such as `"legs"` or `"bill"`.
+            rep: Keep the rows of this replication alone, counting from 1. Default: all rows.
+
+        Returns:
+            A DataFrame, with ids as text.
+
+        Raises:
+            InputError: There is no such table, it has no replications to choose from, or its
+                file is damaged.
+        """
         if name not in self.table_names:
             nearest = nearest_word(name, self.table_names)
             hint = f"Did you mean {nearest!r}?" if nearest else f"It has {self.table_names}."
@@ -53,7 +72,9 @@ class StoredResults:
         path = self.folder / f"{name}.csv"
         try:
             return read_csv(path, rep)
-        except (OSError, ValueError, KeyError) as error:
+        except KeyError:
+            raise InputError(f"{path} has no column 'rep'. Leave out rep.") from None
+        except (OSError, ValueError) as error:
             raise _damaged(path) from error
 
     def check_unchanged(self) -> None:
@@ -71,7 +92,18 @@ class StoredResults:
 
 
 def open_results(folder: str | os.PathLike[str]) -> StoredResults:
-    """Open what `--out` or `save_results` wrote to `folder`."""
+    """Open what `--out` or `save_results` wrote, with this release or an earlier one.
+
+    Args:
+        folder: The results folder.
+
+    Returns:
+        The results, with the study's JSON as `summary`, and `table(name)` for each of
+        `table_names`. `plot` draws them.
+
+    Raises:
+        InputError: The folder holds no results, or ones of a later format.
+    """
     path = Path(folder)
     if os.path.isdir(path):  # noqa: PTH112 - Path's own raises on overlong names
         finish_publishing(path)

@@ -6,7 +6,8 @@ import pytest
 
 from scenarios import InputError, build_scenario
 from sim import open_results, robustness, save_results, simulate
-from sim.report import saving, write_report
+from sim.report import saving
+from sim.report.saving import write_report
 from sim.store import ResultsFolder, file_names
 
 IDS = ["007", "=HYPERLINK(1)", "门店,一", "NA"]

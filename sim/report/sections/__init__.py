@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from sim.report.atlas import is_located
 from sim.report.blocks import Section
+from sim.report.map_geometry import is_located
 from sim.report.run import Run
 from sim.report.sections import (
     bill,
     capacity,
     comparison,
     depot,
+    events,
     hardening,
-    mishaps,
     robustness,
     route_map,
     stations,
@@ -31,13 +31,13 @@ _STUDIES: dict[str, Callable[[Run], list[Section]]] = {
 def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
     """The sections that have something to show, with `days` replayed."""
     sections = [
-        mishaps.unserved_section(run),
+        events.unserved_section(run),
         *(_STUDIES[run.study](run) if run.study in _STUDIES else ()),
         _day_section(run, days),
         bill.section(run),
         stations.section(run),
         depot.section(run),
-        mishaps.events_section(run),
+        events.events_section(run),
     ]
     return [section for section in sections if section.blocks]
 

@@ -6,23 +6,23 @@ from typing import Any
 from sim.report import style
 from sim.report.blocks import Chart, Figure, Section, Trace
 from sim.report.estimates import points, whiskers_note
-from sim.report.labels import mean_of, spelt_out
+from sim.report.labels import bill_label, mean_of
 from sim.report.run import Run
 from sim.report.series import daily_bars, daily_figure, daily_note
 from sim.studies.evidence import wording
 
-_ITEMS = {
-    "fixed": ("Trucks", style.SLATE),
-    "distance": ("Distance", style.BLUE),
-    "swap": ("Swaps", style.YELLOW),
-    "swap_deep": ("Swaps, deep tier", style.TROUBLE),
-    "depot": ("Depot charging", style.GREEN),
-    "depot_deep": ("Depot, deep tier", style.WINE),
-    "depot_demand": ("Demand charge", style.SKY),
-    "tow": ("Towing", style.INK),
-    "repair": ("Repairs", style.INDIGO),
-    "late": ("Late fees", style.PINK),
-    "overtime": ("Overtime", style.OLIVE),
+_COLOURS = {
+    "fixed": style.SLATE,
+    "distance": style.BLUE,
+    "swap": style.YELLOW,
+    "swap_deep": style.TROUBLE,
+    "depot": style.GREEN,
+    "depot_deep": style.WINE,
+    "depot_demand": style.SKY,
+    "tow": style.INK,
+    "repair": style.INDIGO,
+    "late": style.PINK,
+    "overtime": style.OLIVE,
 }
 _ENERGY_ITEMS = ("swap", "swap_deep", "depot", "depot_deep")
 _MOST_TIERS = 12
@@ -36,7 +36,7 @@ def section(run: Run) -> Section:
 
 
 def _look(item: str) -> tuple[str, str]:
-    return _ITEMS.get(item, (spelt_out(item), style.GREY))
+    return bill_label(item), _COLOURS.get(item, style.GREY)
 
 
 def _items_chart(run: Run) -> Chart:
@@ -76,7 +76,7 @@ def _tiers_chart(run: Run) -> Chart | None:
         f"{kwh:,.1f} kWh, {amount:,.2f} {run.currency}" for kwh, amount in rows.itertuples(False)
     ]
     bars = {"x": style.numbers(rows["quantity"]), "hoverinfo": "skip"}
-    figure = _labelled_bars(list(rows.index), labels, bars, texts, "Energy bought (kWh a day)")
+    figure = _labelled_bars(list(rows.index), labels, bars, texts, "Energy bought, kWh a day")
     caption = (
         f"At each {'mean ' * is_pooled}price in {run.currency} a kWh; the deep tier lies below "
         f"{wording.percent(run.deep_soc)}. {run.source}"
@@ -115,13 +115,13 @@ def _days_chart(run: Run) -> Chart | None:
         return None
     amounts = run.records("bill").groupby(["item", "day"])["amount"].sum()
     totals = amounts.groupby("item").sum()
-    items = [item for item in dict.fromkeys([*_ITEMS, *totals.index]) if totals.get(item)]
+    items = [item for item in dict.fromkeys([*_COLOURS, *totals.index]) if totals.get(item)]
     traces = [
         daily_bars(run, amounts[item], colour, f"{run.currency}: {label}") | {"name": label}
         for item in items
         for label, colour in [_look(item)]
     ]
-    axis = style.amount_axis(f"Bill ({run.currency})")
+    axis = style.amount_axis(f"Bill, {run.currency}")
     figure = daily_figure(run, traces, 340, yaxis=axis, barmode="stack")
     caption = daily_note(run, "mean")
     if "depot_demand" in items:

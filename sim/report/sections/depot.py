@@ -60,8 +60,8 @@ def _day_figure(run: Run, power: tuple[Floats, Floats], day: int) -> Figure:
         ],
         360,
         xaxis=style.clock_axis(run.moments(span_min)) | {"anchor": "y2"},
-        yaxis2=style.amount_axis(f"Price ({price_unit})", domain=lower),
-        **_power_axis(run, "Power (kW)", drawn[1].max(), domain=upper),
+        yaxis2=style.amount_axis(f"Price, {price_unit}", domain=lower),
+        **_power_axis(run, "Power, kW", drawn[1].max(), domain=upper),
     )
 
 
@@ -81,7 +81,7 @@ def section(run: Run) -> Section:
     if not run.records("charges").empty:
         peaks = daily_peaks(run, *_power_steps(run))
         bars = daily_bars(run, peaks, style.GREEN, "kW", "max")
-        figure = daily_figure(run, [bars], 260, **_power_axis(run, "Peak (kW)", peaks.max()))
+        figure = daily_figure(run, [bars], 260, **_power_axis(run, "Peak, kW", peaks.max()))
         if peaks[peaks > 0].nunique() > 1 or figure["layout"]["shapes"]:
             caption = daily_note(run, "highest")
             charts.append(Chart("depot_peaks", "Peak power day by day", caption, [figure]))

@@ -10,8 +10,8 @@ from scenarios.arrays import Floats
 from scenarios.clock import format_clock
 from scenarios.wording import counted
 from sim.report import style
-from sim.report.atlas import GAP, Atlas, cut_short, distances_km, is_located, joined
 from sim.report.blocks import Figure, Map, Trace
+from sim.report.map_geometry import GAP, MapGeometry, cut_short, distances_km, is_located, joined
 from sim.report.run import Run
 from sim.report.tracks import COLOURS, DRIVING, SWAPPING, Track, working_span_min
 
@@ -27,15 +27,15 @@ _DECIMALS = 3  # a metre
 def chart(run: Run, days: Sequence[list[Track]]) -> Map | None:
     if not is_located(run):
         return None
-    atlas = Atlas(run)
-    roads = atlas.road_outline()
-    sites = _site_traces(run, atlas)
+    geometry = MapGeometry(run)
+    roads = geometry.road_outline()
+    sites = _site_traces(run, geometry)
     figures, replays = [], []
     for tracks in days:
-        paths = _driven_paths(atlas, tracks)
+        paths = _driven_paths(geometry, tracks)
         routes, spots = _route_traces(tracks, paths)
         traces = [*routes, *sites, *_strandings(tracks, paths)]
-        reach = joined([*(leg for own in paths for leg in own), *atlas.sites.values()])
+        reach = joined([*(leg for own in paths for leg in own), *geometry.sites.values()])
         figures.append(_figure(traces, reach, roads))
         replays.append(_replay(run, tracks, spots))
     caption = "" if roads else "There is no road network, so legs are drawn as straight lines."
@@ -44,9 +44,9 @@ def chart(run: Run, days: Sequence[list[Track]]) -> Map | None:
     return Map("map", "Routes", caption.strip(), figures, replays=replays)
 
 
-def _driven_paths(atlas: Atlas, tracks: list[Track]) -> list[list[Floats]]:
+def _driven_paths(geometry: MapGeometry, tracks: list[Track]) -> list[list[Floats]]:
     """The line of each leg of each truck. That of a stranded truck ends where it stopped."""
-    paths = [[atlas.path(leg["from"], leg["to"]) for leg in track.legs] for track in tracks]
+    paths = [[geometry.path(leg["from"], leg["to"]) for leg in track.legs] for track in tracks]
     if not any(track.is_stranded for track in tracks):
         return paths
     whole = [
@@ -107,7 +107,7 @@ def _markers(
     }
 
 
-def _site_traces(run: Run, atlas: Atlas) -> list[Trace]:
+def _site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
     groups = defaultdict(list)
     for site_id, site in run.sites.items():
         is_unserved = site_id in run.manifest["unserved"]
@@ -120,7 +120,10 @@ def _site_traces(run: Run, atlas: Atlas) -> list[Trace]:
     }
     return [
         _markers(
-            name, [atlas.sites[at] for at in ids], [f"{name} {run.place(at)}" for at in ids], look
+            name,
+            [geometry.sites[at] for at in ids],
+            [f"{name} {run.place(at)}" for at in ids],
+            look,
         )
         for name, look in looks.items()
         if (ids := groups[name])

@@ -167,8 +167,8 @@ def _queues_chart(run: Run) -> Chart | None:
             daily_bars(run, waits.mean(), style.BLUE, "min on average", "max") | {"yaxis": "y2"},
         ],
         360,
-        yaxis=style.amount_axis("Queue (vehicles)", domain=upper, **_whole_ticks(longest.max())),
-        yaxis2=style.amount_axis("Mean wait (min)", domain=lower),
+        yaxis=style.amount_axis("Queue, vehicles", domain=upper, **_whole_ticks(longest.max())),
+        yaxis2=style.amount_axis("Mean wait, min", domain=lower),
     )
     caption = f"The longest queue at any station, and the mean wait. {daily_note(run, 'worst')}"
     return Chart("queues", "Queues day by day", caption, [figure], is_wide=False)

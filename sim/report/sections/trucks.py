@@ -56,7 +56,7 @@ def _charge(run: Run, tracks: list[Track]) -> Figure:
         traces,
         340,
         xaxis=_clock(run, *working_span_min(tracks)),
-        yaxis=style.axis("Charge (% of the pack)", range=[0, 103]),
+        yaxis=style.axis("Charge, % of the pack", range=[0, 103]),
         shapes=[band, line] if deep_percent else [],
         showlegend=True,
     )

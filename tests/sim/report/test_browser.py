@@ -151,7 +151,7 @@ def test_names_stay_text_in_the_page_the_charts_and_their_hover_labels(opened):
         scroll_through(page, "#chart-stations, #chart-waits, #chart-daily_bill")
         assert page.text_content("#chart-stations .annotation-text") == f"Station {STATION}"
         assert page.text_content("#chart-waits .ytick") == STATION
-        assert page.text_content("#chart-daily_bill .ytitle") == f"Bill ({CURRENCY})"
+        assert page.text_content("#chart-daily_bill .ytitle") == f"Bill, {CURRENCY}"
         page.locator("#chart-daily_bill").scroll_into_view_if_needed()
         page.mouse.move(*centre(page.locator("#chart-daily_bill .bars .point").first))
         assert f"800 {CURRENCY}: Trucks" in page.text_content("#chart-daily_bill .hovertext")

@@ -25,13 +25,13 @@ _UNSTORED_OPTIONS = ("--out", "--workers", "--cluster")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conduct:
+class StudyOptions:
     """The options that all study commands share; the fields are read by Typer."""
 
     context: typer.Context = field(repr=False)
     plan_file: options.PlanFile = None
     changes: options.Changes = None
-    days: options.Days = 30
+    days: options.Days = None
     warmup_days: options.WarmupDays = 0
     reps: options.Reps = None
     seed: options.Seed = 1
@@ -47,14 +47,14 @@ class Conduct:
 
         return read_plan(self.plan_file, scenario) if self.plan_file else None
 
-    def run(self, name: str, study: Callable[..., "Result"], out: Path | None) -> "Result":
+    def _run(self, name: str, study: Callable[..., "Result"], out: Path | None) -> "Result":
         """Call `study` with the shared keywords, and store its result in `out` if that is given."""
         shared = ("days", "warmup_days", "reps", "seed", "workers", "cluster")
         keywords = {keyword: getattr(self, keyword) for keyword in shared}
         if out is None:
             with progress_bar() as progress:
                 return study(progress=progress, **keywords)
-        from sim.report import publish
+        from sim.report.saving import publish
         from sim.store import ResultsFolder, file_names
 
         try:
@@ -69,30 +69,31 @@ class Conduct:
             raise typer.Exit(options.INTERRUPTED) from None
         return result
 
-    def finish(self, result: "Result", written: Sequence[Path], with_plan: bool = False) -> None:
+    def _print(self, result: "Result", written: Sequence[Path], with_plan: bool = False) -> None:
         """Print the result, and exit with 3 if it falls short."""
-        from sim.cli import summaries
+        from sim.cli.plan_summary import warn_of_unserved
+        from sim.cli.study_summary import show_result
 
         plan = result.plan
         if self.as_json:
             print_json(result.to_dict() | ({"plan": plan and plan.to_dict()} if with_plan else {}))
         else:
-            summaries.show_result(result, with_plan)
+            show_result(result, with_plan)
             for path in written:
                 say(f"Wrote {path}")
         if plan and plan.unserved:
-            summaries.warn_of_unserved(plan)
+            warn_of_unserved(plan)
         if not result.ok:
             raise typer.Exit(options.FELL_SHORT)
 
-    def conduct(
+    def run_and_print(
         self, name: str, study: Callable[..., "Result"], out: Path | None, with_plan: bool = False
     ) -> None:
         from sim.store.layout import REPORT
 
-        self.finish(self.run(name, study, out), [out / REPORT] if out else [], with_plan)
+        self._print(self._run(name, study, out), [out / REPORT] if out else [], with_plan)
 
-    def conduct_to_plan(self, name: str, study: Callable[..., "Result"], out: Path) -> None:
+    def run_to_plan_file(self, name: str, study: Callable[..., "Result"], out: Path) -> None:
         """Write only the plan, to `out`, and the report beside it."""
         from planner.files.plan_file import check_plan_target, write_plan
         from scenarios.files import write_atomically
@@ -102,22 +103,22 @@ class Conduct:
         report, folder = out.with_suffix(".html"), out.with_name(f".{out.name}.swapfleet")
         check_plan_target(out)
         REPORT_FILE.check(report)
-        result = self.run(name, study, folder)
+        result = self._run(name, study, folder)
         if result.plan is not None:
             write_plan(result.plan, out)
         write_atomically(report, (folder / REPORT).read_bytes())
         discard_results(folder)
-        self.finish(result, [out, report], with_plan=True)
+        self._print(result, [out, report], with_plan=True)
 
 
 def study_command(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of `Conduct` in place of its first parameter."""
-    shared = inspect.signature(Conduct).parameters
+    """Give a command the options of `StudyOptions` in place of its first parameter."""
+    shared = inspect.signature(StudyOptions).parameters
     parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared.values()]
 
     @functools.wraps(command)
     def with_shared(**values: Any) -> None:
-        command(Conduct(**{name: values.pop(name) for name in shared}), **values)
+        command(StudyOptions(**{name: values.pop(name) for name in shared}), **values)
 
     with_shared.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_shared.__annotations__ = {each.name: each.annotation for each in parameters}

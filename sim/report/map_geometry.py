@@ -14,20 +14,20 @@ _KM_A_DEGREE = 111.2
 _DETAIL = 1 / 3000  # the smallest bend that is kept, as a share of the map's side
 
 
-class Atlas:
+class MapGeometry:
     def __init__(self, run: Run) -> None:
-        self._geometry = run.stored.geometry
+        self._stored = run.stored.geometry
         degrees = np.array([(site["lon"], site["lat"]) for site in run.sites.values()])
         self._origin = np.array([degrees[0, 0], degrees[:, 1].mean()])
         points = self._project(degrees)
         self.sites: dict[str, Floats] = dict(zip(run.sites, points, strict=True))
         self._tolerance_km = np.ptp(points, axis=0).max() * _DETAIL
-        self._streets = {(arc["from"], arc["to"]): arc["points"] for arc in self._geometry["arcs"]}
+        self._streets = {(arc["from"], arc["to"]): arc["points"] for arc in self._stored["arcs"]}
         self._paths: dict[tuple[str, str], Floats] = {}
 
     def road_outline(self) -> str:
         """The network as one SVG path; empty if there is none."""
-        points = self._project(joined(map(np.array, self._geometry["roads"])))
+        points = self._project(joined(map(np.array, self._stored["roads"])))
         is_gap = np.isnan(points[:, 0])
         pens = np.where(np.roll(is_gap, 1), "M", "L")[~is_gap].tolist()
         rounded = points[~is_gap].round(3).tolist()

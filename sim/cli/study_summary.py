@@ -1,0 +1,213 @@
+"""A study's result as a person reads it in a terminal, in the words of the report."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from scenarios.wording import counted
+from sim.cli.plan_summary import show_heading, show_note, show_routes
+from sim.cli.terminal import print_table, say
+from sim.report.estimates import target_bounds
+from sim.report.labels import Estimate, Measure, bill_label, measure, spelt_out
+from sim.studies.evidence import wording
+from sim.studies.evidence.results import Result
+from sim.world import BILL_PARTS
+
+Figures = Mapping[str, Any]  # estimates by name, as JSON holds them
+
+_MAIN_FIGURES = (
+    "km_per_day", "kwh_per_day", "swaps_per_day", "deep_km_per_day", "depot_peak_kw",
+    "deep_share", "stranded_share", "late_share", "unserved_share",
+)  # fmt: skip
+_FIGURES_IF_ANY = ("overtime_share", "short_night_share", "diverted_share", "wear_cost_per_day")
+_STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
+_RISKS = ("deep_share", "stranded_share", "late_share", "overtime_share")
+_CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
+_CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share")
+_ASCII = str.maketrans("−–", "--")  # which every terminal can show
+
+
+def show_result(result: Result, with_plan: bool) -> None:
+    show_heading(result.scenario)
+    if with_plan and result.plan:
+        show_routes(result.plan)
+        say()
+        if result.scenario.settings.policy.replan:
+            say("That is the plan to start from: each day is planned anew for its own orders.")
+    warmup = f" after {result.warmup_days} to warm up" if result.warmup_days else ""
+    reps = counted(result.reps, "replication")
+    say(f"Simulated {counted(result.days, 'day')}{warmup}, {reps}, seed {result.seed}.")
+    _Tables(result).show()
+    say()
+    say(result.answer, "bold")
+    show_note(result.scenario)
+
+
+def _mean(figure: Measure, estimate: Estimate) -> str:
+    return figure.read(estimate).value.translate(_ASCII)
+
+
+def _with_interval(figure: Measure, estimate: Estimate) -> str:
+    mean, interval = figure.read(estimate)
+    return (f"{mean} ({interval})" if interval else mean).translate(_ASCII)
+
+
+def _seen(names: Iterable[str], *runs: Figures) -> list[str]:
+    """Those of `names` that are not zero in all of `runs`."""
+    return [name for name in names if any(run.get(name, {}).get("mean") for run in runs)]
+
+
+class _Tables:
+    """The tables above a study's answer."""
+
+    def __init__(self, result: Result) -> None:
+        self._summary = result.to_dict()
+        self._has_fleet = result.plan is not None
+
+    def show(self) -> None:
+        {
+            "simulation": self._simulation,
+            "robustness": self._robustness,
+            "capacity": self._capacity,
+            "hardening": self._hardening,
+            "comparison": self._comparison,
+        }[self._summary["study"]]()
+
+    def _measures(self, *names: str) -> list[Measure]:
+        return [measure(name, self._summary["currency"]) for name in dict.fromkeys(names)]
+
+    def _by_row(
+        self,
+        title: str,
+        rows: Mapping[Any, Figures],
+        names: Sequence[str],
+        with_interval: str = "",
+        most_rows: int = 25,
+    ) -> None:
+        """A row for each station, route or the like, and a column for each figure."""
+        figures = self._measures(*names)
+        cells = [
+            (
+                label,
+                *(
+                    (_with_interval if figure.name == with_interval else _mean)(
+                        figure, own[figure.name]
+                    )
+                    for figure in figures
+                ),
+            )
+            for label, own in rows.items()
+        ]
+        print_table([title, *(f"{figure.heading}>" for figure in figures)], cells, most_rows)
+
+    def _simulation(self) -> None:
+        summary, metrics = self._summary, self._summary["metrics"]
+        if self._has_fleet:
+            self._bill()
+            figures = self._measures(*_MAIN_FIGURES, *_seen(_FIGURES_IF_ANY, metrics))
+            print_table(
+                ["Figure", "Mean (95% interval)>" if summary["reps"] > 1 else "Value>"],
+                [(each.heading, _with_interval(each, metrics[each.name])) for each in figures],
+            )
+        visited = {
+            station: own
+            for station, own in summary["stations"].items()
+            if _seen(("swaps_per_day", "lost_share"), own)
+        }
+        self._by_row("Station", visited, ("swaps_per_day", *_STATION_FIGURES), "wait_min")
+
+    def _bill(self) -> None:
+        summary, days = self._summary, self._summary["days"]
+        parts = dict.fromkeys(("fixed", "distance", "swap", "depot"), 0.0)
+        for item, figure in summary["costs"].items():
+            if figure["mean"]:
+                part = item if BILL_PARTS[item] == "other" else BILL_PARTS[item]
+                parts[part] = parts.get(part, 0.0) + figure["mean"]
+        parts["total"] = summary["metrics"]["cost_per_day"]["mean"]
+        print_table(
+            ["Bill", f"{summary['currency']} a day>", f"in {counted(days, 'day')}>"],
+            [(bill_label(p), f"{mean:,.2f}", f"{mean * days:,.2f}") for p, mean in parts.items()],
+        )
+
+    def _robustness(self) -> None:
+        self._simulation()
+        routes = sorted(
+            self._summary["routes"], key=lambda row: -sum(row[r]["mean"] or 0 for r in _RISKS)
+        )
+        self._by_row("Route", {row["route"]: row for row in routes}, _RISKS, most_rows=10)
+        rows = [self._stress_row(stress) for stress in self._summary["stresses"]]
+        print_table(["Stress", "Takes>", "Breaks at>", "By"], rows)
+
+    def _stress_row(self, stress: dict[str, Any]) -> list[str]:
+        cause = self._measures(stress["broken_by"])[0].label if stress["broken_by"] else "-"
+        if stress["station"] is not None:
+            takes = "yes" if stress["takes"] else "no"
+            return [f"Station {stress['station']} closed", takes, "", cause]
+        ends = (stress["takes"], stress["breaks_at"])
+        levels = [wording.stress_level(stress["unit"], end) for end in ends]
+        return [spelt_out(stress["stress"]), *levels, cause]
+
+    def _capacity(self) -> None:
+        summary, designs = self._summary, self._summary["designs"]
+        aimed = target_bounds(summary["targets"])
+        main, second, *_ = self._measures(*aimed, "wait_min", "lost_share")
+        counts = ["Lanes>", "Packs>", "Chargers>"]
+        # Those nearest in cost to the answer tell the most.
+        first = max(designs.index(summary["nearest"]) - 6, 0)
+        print_table(
+            [*counts, "Cost>", f"{main.heading}>", f"{second.heading}>", "Target"],
+            [
+                (
+                    *(design[count] for count in ("lanes", "packs", "chargers")),
+                    f"{design['equipment_cost_per_day']:,.0f}",
+                    _with_interval(main, design[main.name]),
+                    _mean(second, design[second.name]),
+                    wording.design_verdict(design, summary["best"]),
+                )
+                for design in designs[first : first + 10]
+            ],
+        )
+        print_table(
+            ["Station, sized apart", *counts],
+            [(station, *design.values()) for station, design in summary["tailored"].items()],
+        )
+
+    def _hardening(self) -> None:
+        summary = self._summary
+        before, after = summary["baseline"]["metrics"], summary["metrics"]
+        print_table(
+            ["Figure", "Before>", "After>", "Difference>"],
+            [
+                (
+                    figure.heading,
+                    _mean(figure, before[figure.name]),
+                    _mean(figure, after[figure.name]),
+                    _with_interval(figure.change, summary["difference"][figure.name]),
+                )
+                for figure in self._measures(*_CHANGES, *_seen(_CHANGES_IF_ANY, before, after))
+            ],
+        )
+
+    def _comparison(self) -> None:
+        variants = self._summary["variants"]
+        rows = []
+        for variant in variants:
+            label = variant["name"]
+            for where, figure, own, changes in self._compared(variant):
+                change = _with_interval(figure.change, changes[figure.name])
+                shown = (_mean(figure, own[figure.name]), "" if variant is variants[0] else change)
+                rows.append((label, where + figure.heading, *shown))
+                label = ""
+        print_table(["Variant", "Figure", "Mean>", "Difference>"], rows, most_rows=100)
+
+    def _compared(self, variant: dict[str, Any]) -> list[tuple[str, Measure, Figures, Figures]]:
+        """The fleet's main figures, or else the stations': where, which, values and differences."""
+        if self._has_fleet:
+            runs = [each["metrics"] for each in self._summary["variants"]]
+            names = (*_CHANGES, *_seen(_CHANGES_IF_ANY, *runs), "mean_depth", "wear_cost_per_day")
+            values = (variant["metrics"], variant["difference"])
+            return [("", figure, *values) for figure in self._measures(*names)]
+        return [
+            (f"{station}: ", figure, variant["stations"][station], changes)
+            for station, changes in variant["station_differences"].items()
+            for figure in self._measures(*_STATION_FIGURES)
+        ]
