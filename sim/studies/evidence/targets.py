@@ -49,9 +49,9 @@ class Target:
         return excess <= _ROUNDING if "=" in self.relation else excess < 0
 
     def verdict(self, estimate: Estimate, exact: bool) -> Verdict:
-        """A ceiling holds where there is nothing to measure, as at a station that nobody visits."""
+        """A figure that could not be measured meets no target."""
         if math.isnan(estimate.mean):
-            return Verdict.MEETS if self.is_ceiling else Verdict.FAILS
+            return Verdict.FAILS
         ends = (estimate.mean, estimate.mean) if exact else (estimate.low, estimate.high)
         if math.isnan(ends[0]):
             # Seen in one replication only, as at a station that trucks seldom divert to.
@@ -81,7 +81,7 @@ class Check:
     def shortfall(self) -> float:
         """How far the interval's worse end is past the bound, as a share of the bound."""
         known = [self.target.excess(end) for end in self.estimate if not math.isnan(end)]
-        return max(known) / (abs(self.target.bound) or 1) if known else -math.inf
+        return max(known) / (abs(self.target.bound) or 1) if known else math.inf
 
     def describe(self, name_station: bool = True) -> str:
         where = f" at station {self.station}" if self.station and name_station else ""
@@ -92,7 +92,7 @@ def check_targets(
     sample: Sample, targets: Sequence[Target], stations: Collection[str] | None = None
 ) -> list[Check]:
     """Each target against the fleet, or against each of `stations`: by default the fleet's."""
-    places = {None, *(_fleet_stations(sample) if stations is None else stations)}
+    places = {None, *(fleet_stations(sample) if stations is None else stations)}
     checks = []
     for target in targets:
         held = {at: each for at, each in sample.estimates(target.figure).items() if at in places}
@@ -101,8 +101,8 @@ def check_targets(
     return checks
 
 
-def _fleet_stations(sample: Sample) -> set[str]:
-    """No plan can help a station that the fleet never visits."""
+def fleet_stations(sample: Sample) -> set[str]:
+    """Those in the plan, and those at which trucks swapped. No plan can help the others."""
     plan = sample.job.plan
     planned = {stop for route in (plan.routes if plan else ()) for stop in route.stops}
     return {

@@ -29,6 +29,13 @@ _NOUNS = {
     "unserved_share": ("the share of missed deliveries", ""),
     "lost_share": ("the share of customers lost", ""),
 }
+_ROUTE_VERBS = {
+    "stranded_share": "strands",
+    "unserved_share": "misses deliveries",
+    "deep_share": "runs deep",
+    "late_share": "is late",
+    "overtime_share": "runs into overtime",
+}
 ONE_REPLICATION = "This is one replication of a random world; run more for intervals."
 
 
@@ -91,14 +98,21 @@ def stress_level(unit: str, level: float | None) -> str:
     return percent(level) if unit == "share" else f"{level:g} {unit}"
 
 
-def change(name: str, difference: Estimate, unit: str = "") -> str:
+def change(name: str, difference: Estimate, unit: str = "", station: str | None = None) -> str:
     """`the chance of stranding by -3.10 points (95% interval -3.50 to -2.70)`."""
     called, own_unit = noun(name)
+    called += "" if station is None else f" at station {station}"
     if math.isnan(difference.mean):
         return f"{called} by an amount that cannot be measured"
     if name.endswith("_share"):
         difference, unit = Estimate(*(100 * end for end in difference)), "points"
     return f"{called} by {amount(difference, unit or own_unit, '+')}"
+
+
+def route_failure(route: int, name: str, share_of_days: float) -> str:
+    """`route 3 strands on 62% of its days`."""
+    often = "every day" if share_of_days == 1 else f"on {percent(share_of_days)} of its days"
+    return f"route {route} {_ROUTE_VERBS[name]} {often}"
 
 
 def _with_interval(mean: str, low: str, high: str, estimate: Estimate) -> str:
