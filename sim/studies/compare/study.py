@@ -4,20 +4,23 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from planner.model.plan import Plan
 from scenarios.errors import InputError
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.compare.variants import Variant, kept_plan, make_variants, shared_plans
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, is_clear, paired_differences
 from sim.studies.evidence.results import Result, frame
 from sim.studies.evidence.sample import Sample
-from sim.studies.running.options import RunOptions, check_inputs, read_options
+from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import needs_plan, search_for
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.study import Simulation
+from sim.world import ChargingRule, SwapPolicy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 _SAME_SERVICE = 0.01  # variants whose `unserved_share` lies this close compete on cost
 
 
+@with_options_help
 def compare(
     scenario: Scenario | Sequence[Scenario],
     plan: Plan | None = None,
@@ -32,12 +36,34 @@ def compare(
     vary: Mapping[str, Iterable[Any]] | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
-    **options: Unpack[RunOptions],
+    days: int | None = None,
+    reps: int | None = None,
+    warmup_days: int = 0,
+    seed: int = 1,
+    swap_policy: SwapPolicy | None = None,
+    charging_rule: ChargingRule | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> "Comparison":
-    """Compare several scenarios, or values of keys such as `{"stations.packs": [4, 6]}`.
+    """Run variants of a scenario on the same luck, and name the best.
 
-    Every variant drives `plan` if one is given, and else a plan made for it, in searches that
-    `seconds` or `iterations` bounds.
+    Args:
+        scenario: One scenario, or a list of several to compare.
+        plan: The routes that every variant drives. Default: each gets a plan of its own.
+        vary: Values to try by key, as in `{"stations.packs": [4, 6]}`. Every combination is a
+            variant. Default: the scenarios as they are.
+        seconds: The longest that each of the planner's searches may take, in seconds. With it,
+            the same seed may give another result. Default: no limit.
+        iterations: The iterations of each such search. Default: by the number of stores.
+        {options}
+
+    Returns:
+        A `Comparison`: each variant's figures, and its paired differences from the first.
+
+    Raises:
+        InputError: An argument cannot be used, or there are fewer than 2 or more than 500 variants.
     """
     scenarios: list[Any] = (
         list(scenario)
@@ -50,7 +76,7 @@ def compare(
         raise InputError(
             f'vary = {vary!r}: give values by key, as in {{"stations.packs": [4, 6]}}.'
         )
-    checked = read_options(options)
+    checked = read_options(locals(), *scenarios)
     variants = make_variants(scenarios, vary or {})
     if len(currencies := {variant.scenario.settings.currency for variant in variants}) > 1:
         raise InputError(

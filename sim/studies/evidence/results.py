@@ -13,6 +13,7 @@ from planner.model.plan import Plan
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.studies.evidence import wording
+from sim.studies.evidence.help import with_help
 from sim.studies.evidence.intervals import Estimate
 from sim.studies.evidence.sample import Sample
 
@@ -20,6 +21,19 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
+
+with_result_help = with_help(
+    result="""
+    answer: What the study found, in words.
+    ok: False where the command exits with 3: a store is left unserved, or a verdict is bad.
+    scenario: The scenario that was run.
+    plan: The plan that was driven; `None` for stations alone.
+    days: Days counted in each replication.
+    warmup_days: Days simulated before those.
+    reps: The number of replications.
+    seed: The seed that fixed all luck.
+    """
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

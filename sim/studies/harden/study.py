@@ -2,10 +2,11 @@
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
-from typing import Unpack
+from pathlib import Path
 
 from planner.model.plan import Plan
 from scenarios.errors import InputError
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.targets import (
@@ -19,9 +20,10 @@ from sim.studies.evidence.targets import (
 )
 from sim.studies.harden.margins import Caution, cautious_plans
 from sim.studies.harden.result import Candidate, Hardening
-from sim.studies.running.options import MAX_SEED, RunOptions, check_inputs, read_options
+from sim.studies.running.options import MAX_SEED, check_inputs, read_options, with_options_help
 from sim.studies.running.planning import Search, require_fleet, run_searches, search_for
 from sim.studies.running.runner import Runner
+from sim.world import ChargingRule, SwapPolicy
 from sim.world.run.job import Job
 
 DEFAULT_TARGET = "deep_share<=0.02"
@@ -33,6 +35,7 @@ _CONFIRMATIONS = 4
 _DOUBTFUL_TIMES = 8  # where `reps` is left out, doubtful plans get so many times as many
 
 
+@with_options_help
 def harden(
     scenario: Scenario,
     plan: Plan | None = None,
@@ -40,16 +43,40 @@ def harden(
     targets: str | Iterable[str] = DEFAULT_TARGET,
     seconds: float | None = None,
     iterations: int | None = None,
-    **options: Unpack[RunOptions],
+    days: int | None = None,
+    reps: int | None = None,
+    warmup_days: int = 0,
+    seed: int = 1,
+    swap_policy: SwapPolicy | None = None,
+    charging_rule: ChargingRule | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> Hardening:
-    """Make `plan`, or a new one, safe enough for targets such as `"deep_share<=0.02"`.
+    """Find the cheapest plan that meets its targets in the simulated world.
 
-    `seconds` or `iterations` bounds each of the planner's searches.
+    Args:
+        scenario: What `load_scenario` or `build_scenario` returns.
+        plan: The plan to start from, and to price the safety against. Default: a new plan.
+        targets: What the plan must keep to, such as `"late_share<=5%"`, or a list of them.
+            Default: `"deep_share<=0.02"`.
+        seconds: The longest that each of the planner's searches may take, in seconds. With it,
+            the same seed may give another result. Default: no limit.
+        iterations: The iterations of each such search. Default: by the number of stores.
+        {options}
+
+    Returns:
+        A `Hardening`, whose `plan` is the safe plan, or else the nearest to it.
+
+    Raises:
+        InputError: An argument cannot be used, the scenario has no stores, or it sets
+            `policy.replan`.
     """
     check_inputs(scenario, plan)
     require_fleet(scenario, "harden")
     goals = parse_targets(targets, known_figures(scenario))
-    checked = read_options(options)
+    checked = read_options(locals(), scenario)
     checked.require_intervals(scenario)
     if scenario.settings.policy.replan:
         raise InputError(

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from planner.model.plan import Plan
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, share_interval
@@ -25,11 +26,12 @@ from sim.studies.evidence.targets import (
     tightest,
 )
 from sim.studies.robustness.stress import Limit, stress_plan
-from sim.studies.running.options import RunOptions, check_inputs, read_options
+from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed, require_fleet
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.precision import parse_precision
 from sim.studies.simulate.study import Simulation, run_job
+from sim.world import ChargingRule, SwapPolicy
 from sim.world.run.outcome import RouteTally, StopTally
 
 if TYPE_CHECKING:
@@ -39,6 +41,7 @@ _ROUTE_RISKS = ("deep", "stranded", "late", "overtime")
 _STOP_RISKS = ("deep", "stranded", "late")
 
 
+@with_options_help
 def robustness(
     scenario: Scenario,
     plan: Plan | None = None,
@@ -46,18 +49,40 @@ def robustness(
     targets: str | Iterable[str] | None = None,
     precision: str | None = None,
     records: str | Path | None = None,
-    **options: Unpack[RunOptions],
+    days: int | None = None,
+    reps: int | None = None,
+    warmup_days: int = 0,
+    seed: int = 1,
+    swap_policy: SwapPolicy | None = None,
+    charging_rule: ChargingRule | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> "Robustness":
-    """Simulate `plan`, or a new one, then stress it until it breaks.
+    """Find where a plan fails, and how much cold, ageing, load, delay and closure it takes.
 
-    It breaks when a mean misses one of `targets`; by default, when the share of any failure
-    rises by more than 2 points. `precision` and `records` are as in `simulate`.
+    Args:
+        scenario: What `load_scenario` or `build_scenario` returns.
+        plan: The routes to test. Default: a new plan.
+        targets: What the plan must keep to, such as `"late_share<=5%"`, or a list of them.
+            Default: no share of failures may rise by more than 2 points.
+        precision: Adds replications until a figure's interval is this narrow on either side, as
+            in `"wait_min=0.1"` or `"cost_per_day=1%"`. Default: none are added.
+        records: A folder to write the record tables to, as CSV. Default: none are written.
+        {options}
+
+    Returns:
+        A `Robustness`: a simulation, with the risks of each route and leg and the breaking points.
+
+    Raises:
+        InputError: An argument cannot be used, or the scenario has no stores.
     """
     check_inputs(scenario, plan)
     require_fleet(scenario, "robustness")
     goals = () if targets is None else parse_targets(targets, known_figures(scenario))
     goal = parse_precision(precision, scenario)
-    with Runner(read_options(options)) as runner:
+    with Runner(read_options(locals(), scenario)) as runner:
         job = runner.options.job(scenario, plan_if_needed(runner, scenario, plan), tally_stops=True)
         sample = run_job(runner, job, goal, records)
         checks = check_targets(sample, goals)

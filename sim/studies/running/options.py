@@ -1,14 +1,16 @@
 """The options that every study takes, and their limits."""
 
 import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypedDict
 
 from planner.model.plan import Plan
-from scenarios.errors import InputError, nearest_word
+from scenarios.errors import InputError
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
+from sim.studies.evidence.help import with_help
 from sim.world import is_random
 from sim.world.run.hooks import ChargingRule, SwapPolicy
 from sim.world.run.job import MAX_DAYS, Job, check_job
@@ -17,6 +19,30 @@ MAX_REPS = 10_000
 MAX_SEED = 2**63 - 1
 MAX_WORKERS = 1024
 RANDOM_REPS = 10
+USUAL_DAYS = 30
+
+with_options_help = with_help(
+    options="""
+    days: Days counted in each replication. Default: 30, or fewer where dated orders or an
+        arrival log end sooner.
+    reps: Replications, each with luck of its own. Default: 10, or 1 where nothing is random.
+    warmup_days: Days simulated before the counted ones. They stay in the record tables, but
+        not in the figures. Default: 0.
+    seed: A whole number that fixes all luck, so that a study repeats exactly. Default: 1.
+    swap_policy: A function from a `TruckView` to the id of the station to go to, or `None`
+        to drive on. Default: the plan's swaps, and the drivers' recourse.
+    charging_rule: A function from a `DepotView` to a `ChargingDecision`. Default: the rule
+        that `depot.charging` names.
+    workers: Processes to run on; no result depends on it. Default: all cores, once the work
+        is large enough to gain from them.
+    cluster: The address of a Dask scheduler, such as `"tcp://10.0.0.1:8786"`. Default: this
+        machine alone.
+    checkpoint: A folder that keeps finished work, so that a stopped study resumes. Default:
+        nothing is kept.
+    progress: A function that is told the stage in words, and the share of the study that is
+        done, from 0 to 1. Default: none.
+    """
+)
 
 
 class RunOptions(TypedDict, total=False):
@@ -36,9 +62,9 @@ class RunOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Options:
-    """`RunOptions`, checked and with defaults filled in."""
+    """The keywords of every study, checked and with defaults filled in."""
 
-    days: int = 30
+    days: int = USUAL_DAYS
     reps: int | None = None
     warmup_days: int = 0
     seed: int = 1
@@ -84,15 +110,10 @@ _RANGES = {
 }
 
 
-def read_options(given: RunOptions) -> Options:
-    """Check the keywords of a study. `None` takes the default."""
-    known = [field.name for field in fields(Options)]
-    for name in given:
-        if name not in known:
-            nearest = nearest_word(name, known)
-            hint = f" Did you mean {nearest!r}?" if nearest else ""
-            raise TypeError(f"unexpected keyword argument {name!r}.{hint}")
-    values: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
+    """Check the shared keywords among a study's `arguments`. `None` takes the default."""
+    names = (field.name for field in fields(Options))
+    values = {name: arguments[name] for name in names if arguments.get(name) is not None}
     problems = []
     for name, value in values.items():
         if name in _RANGES:

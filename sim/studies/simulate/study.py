@@ -5,21 +5,22 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from planner.model.plan import Plan
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, amount_interval, flatten
 from sim.studies.evidence.results import Result, figure_frame, frame
 from sim.studies.evidence.sample import Sample
-from sim.studies.running.options import RunOptions, check_inputs, read_options
+from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.precision import Precision, parse_precision, sample_until
-from sim.world import run_replication
+from sim.world import ChargingRule, SwapPolicy, run_replication
 from sim.world.run.job import Job
 from sim.world.run.records import COLUMNS
 
@@ -27,21 +28,42 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@with_options_help
 def simulate(
     scenario: Scenario,
     plan: Plan | None = None,
     *,
     precision: str | None = None,
     records: str | Path | None = None,
-    **options: Unpack[RunOptions],
+    days: int | None = None,
+    reps: int | None = None,
+    warmup_days: int = 0,
+    seed: int = 1,
+    swap_policy: SwapPolicy | None = None,
+    charging_rule: ChargingRule | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> "Simulation":
-    """Drive `plan`, or a new one, for `days` days in each of `reps` replications.
+    """Drive a plan day after day, or run stations alone, and measure what happens.
 
-    `precision`, such as `"wait_min=0.1"` or `"cost_per_day=1%"`, adds replications until that
-    figure's interval is so narrow on either side. `records` is a folder for the record tables.
+    Args:
+        scenario: What `load_scenario` or `build_scenario` returns.
+        plan: The routes to drive. Default: a new plan, if the scenario has stores.
+        precision: Adds replications until a figure's interval is this narrow on either side, as
+            in `"wait_min=0.1"` or `"cost_per_day=1%"`. Default: none are added.
+        records: A folder to write the record tables to, as CSV. Default: none are written.
+        {options}
+
+    Returns:
+        A `Simulation`: the figures with their 95% intervals, and the record tables.
+
+    Raises:
+        InputError: An argument cannot be used, or the plan does not belong to the scenario.
     """
     check_inputs(scenario, plan)
-    with Runner(read_options(options)) as runner:
+    with Runner(read_options(locals(), scenario)) as runner:
         goal = parse_precision(precision, scenario)
         job = runner.options.job(scenario, plan_if_needed(runner, scenario, plan))
         return Simulation(run_job(runner, job, goal, records))

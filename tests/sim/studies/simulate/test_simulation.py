@@ -156,5 +156,5 @@ def test_a_bad_option_is_named(options):
 def test_a_path_for_a_scenario_and_a_mistyped_keyword_are_refused():
     with pytest.raises(InputError, match="load_scenario"):
         simulate("scenario.toml")
-    with pytest.raises(TypeError, match="warmup_days"):
+    with pytest.raises(TypeError, match="warmup"):
         simulate(station(), warmup=1)
