@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from planner.checking.checker import price_plan
+from planner.checking.given import check_warm_start
 from planner.checking.unserved import explain_unserved
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
-from planner.search.colony import DEMAND_EXPONENT, ROUNDS
+from planner.search.colony import ROUNDS
 from planner.search.effort import Effort
 from planner.search.kernel.state import Indices
 from planner.search.running import Recipe, search_routes
@@ -40,13 +41,29 @@ def plan_routes(
 ) -> Plan:
     """Plan the first day of a scenario.
 
-    `method` is `ga-aco`, `paper`, `aco` or `exact`. The search ends after `seconds`, after
-    `iterations` (rounds of ants for `paper` and `aco`), after `patience` iterations without a
-    better plan, or at Ctrl-C. `exact` has no plan until it ends, so there Ctrl-C is passed on.
-    Without `seconds`, the same seed gives the same plan. `ga-aco` starts from `warm_start` if
-    given, and `workers` searches run side by side.
+    The search ends at the first of `seconds`, `iterations` and `patience`, or at Ctrl-C, and gives
+    its best plan. `exact` has no plan until it ends, so there Ctrl-C is passed on.
+
+    Args:
+        scenario: What to plan.
+        method: `ga-aco` (default), the paper's own `paper`, plain `aco`, or `exact`.
+        seed: The search's random seed, default 1. Without `seconds`, it fixes the plan.
+        seconds: The longest time to search, in seconds. Default: no limit.
+        iterations: The most iterations, which are rounds of ants for `paper` and `aco`. Default:
+            by the number of stores, unless `seconds` is given.
+        patience: The most iterations without a better plan. Default: no limit.
+        warm_start: A plan for `ga-aco` to start from. Default: none.
+        workers: How many searches run side by side, default 1.
+        progress: Called with a label and the share done, from 0 to 1. Default: none.
+
+    Returns:
+        The plan that serves the most stores, and of those the cheapest that was found. Its
+        `unserved` gives the reason for each store left out.
+
+    Raises:
+        InputError: An argument is out of range, the scenario has no depot, `warm_start` belongs
+            to another scenario, or `method` does not cover the scenario.
     """
-    settings = scenario.settings
     return solve(
         build_problem(scenario),
         method=method,
@@ -56,9 +73,6 @@ def plan_routes(
         patience=patience,
         warm_start=warm_start,
         workers=workers,
-        energy_margin=settings.policy.energy_margin,
-        time_slack=settings.policy.time_slack,
-        demand_exponent=settings.planner.demand_exponent,
         progress=progress,
     )
 
@@ -73,9 +87,9 @@ def solve(
     patience: int | None = None,
     warm_start: Plan | None = None,
     workers: int = 1,
-    energy_margin: float = 0,
+    energy_margin: float | None = None,
     time_slack: float = 0,
-    demand_exponent: float = DEMAND_EXPONENT,
+    demand_exponent: float | None = None,
     progress: Progress | None = None,
     raise_interrupt: bool = False,
 ) -> Plan:
@@ -84,8 +98,14 @@ def solve(
     With `raise_interrupt`, Ctrl-C is passed on, for callers to whom one plan is a small step.
     """
     _check_options(method, seed, seconds, iterations, patience, workers, warm_start)
-    cautious = problem.with_margins(energy_margin, time_slack)
-    if not len(problem.stores) or problem.max_vehicles == 0:
+    cautious = (
+        problem.cautious()
+        if energy_margin is None
+        else problem.with_margins(energy_margin, time_slack)
+    )
+    if warm_start is not None:
+        check_warm_start(warm_start, problem)
+    if not len(problem.stores) or not problem.has_trucks:
         routes = []
     elif method == "exact":
         from planner.exact import solve_exact  # a kernel of its own, which few runs need
@@ -97,7 +117,7 @@ def solve(
             workers=workers,
             use_ga=method != "aco",
             use_annealing=method == "ga-aco",
-            demand_exponent=demand_exponent,
+            demand_exponent=problem.demand_exponent,
             warm_tour=None if warm_start is None else _warm_tour(problem, warm_start),
             raise_interrupt=raise_interrupt,
         )

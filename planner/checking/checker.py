@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from planner.model.driving import SLACK, Leg, Truck, late_min, start_min, walk
+from planner.model.driving import SLACK, Departure, Step, late_min, start_min, walk
 from planner.model.plan import Cost, Plan, Route, Visit
 from planner.model.problem import Problem
 from planner.model.swap_rules import rule_station
@@ -34,13 +34,14 @@ def price_plan(
     """
     unserved = dict(unserved or {})
     _refuse(layout_faults(problem, routes))
+    _refuse(fleet_faults(problem, routes))
     _refuse(_coverage_faults(problem, routes, unserved))
     trips = [walk(problem, stops) for stops in routes]
-    for number, legs in enumerate(trips, 1):
-        _refuse(_leg_faults(problem, number, legs))
+    for number, steps in enumerate(trips, 1):
+        _refuse(_step_faults(problem, number, steps))
         if check_rule and problem.policy != "planned":
-            _refuse(_rule_faults(problem, number, legs))
-    return Plan(tuple(_price(problem, legs) for legs in trips), unserved)
+            _refuse(_rule_faults(problem, number, steps))
+    return Plan(tuple(_price(problem, steps) for steps in trips), unserved)
 
 
 def follow_routes(problem: Problem, routes: Routes) -> Plan:
@@ -62,14 +63,8 @@ def is_driven(problem: Problem, stops: Sequence[int]) -> bool:
 
 def layout_faults(problem: Problem, routes: Routes) -> Iterator[str]:
     """What keeps routes from being driven at all, each with its remedy."""
-    driven = _numbered(problem, routes)
-    if problem.max_vehicles is not None and len(driven) > problem.max_vehicles:
-        yield (
-            f"the plan has {len(driven)} routes, but vehicle.count is {problem.max_vehicles}. "
-            "Raise it, or plan again."
-        )
     ids, depot = problem.ids, problem.depot
-    for number, stops in driven:
+    for number, stops in _numbered(problem, routes):
         if not all(0 <= site < len(ids) for site in stops):
             yield f"route {number} has a stop that is no site. Remove it."
             return
@@ -77,17 +72,28 @@ def layout_faults(problem: Problem, routes: Routes) -> Iterator[str]:
             yield f"route {number} does not run from depot to depot. Put {ids[depot]} at both ends."
         elif depot in stops[1:-1]:
             yield f"route {number} passes the depot {ids[depot]} midway. Split it there."
-        yield from _overloads(problem, number, stops)
     repeatable = {depot, *problem.stations.tolist()}
     for site, count in Counter(site for stops in routes for site in stops).items():
         if count > 1 and site not in repeatable:
             yield f"store {ids[site]} is visited {count} times. Keep one visit."
 
 
+def fleet_faults(problem: Problem, routes: Routes) -> Iterator[str]:
+    """Where routes that can be driven need more trucks, or larger ones, than there are."""
+    driven = _numbered(problem, routes)
+    if problem.max_vehicles is not None and len(driven) > problem.max_vehicles:
+        yield (
+            f"the plan has {len(driven)} routes, but vehicle.count is {problem.max_vehicles}. "
+            "Raise it, or plan again."
+        )
+    for number, stops in driven:
+        yield from _overloads(problem, number, stops)
+
+
 def driving_faults(problem: Problem, routes: Routes) -> Iterator[str]:
     """Where routes that can be driven come too late or with too little charge."""
     for number, stops in _numbered(problem, routes):
-        yield from _leg_faults(problem, number, walk(problem, stops))
+        yield from _step_faults(problem, number, walk(problem, stops))
 
 
 def _numbered(problem: Problem, routes: Routes) -> list[tuple[int, Sequence[int]]]:
@@ -126,10 +132,10 @@ def _coverage_faults(
         yield f"{store_id} is reported as unserved, but is not a store that the routes leave out"
 
 
-def _leg_faults(problem: Problem, number: int, legs: Sequence[Leg]) -> Iterator[str]:
-    for leg in legs:
-        arrival = leg.arrival
-        stop = f"{leg.kind} {problem.ids[arrival.site]}"
+def _step_faults(problem: Problem, number: int, steps: Sequence[Step]) -> Iterator[str]:
+    for step in steps:
+        arrival = step.arrival
+        stop = f"{step.kind} {problem.ids[arrival.site]}"
         if arrival.lowest_kwh < -SLACK:
             yield (
                 f"route {number} empties its battery on the way to {stop}, "
@@ -141,51 +147,51 @@ def _leg_faults(problem: Problem, number: int, legs: Sequence[Leg]) -> Iterator[
                 f"{problem.min_kwh:.2f} kWh of policy.min_soc"
             )
         if late_min(problem, arrival) > SLACK:
-            deadline = "day.end" if leg.kind == "depot" else "it closes"
+            deadline = "day.end" if step.kind == "depot" else "it closes"
             yield (
                 f"route {number} reaches {stop} {late_min(problem, arrival):.3g} min after "
                 f"{deadline} at {format_clock(problem.close_min[arrival.site])}"
             )
 
 
-def _rule_faults(problem: Problem, number: int, legs: Sequence[Leg]) -> Iterator[str]:
+def _rule_faults(problem: Problem, number: int, steps: Sequence[Step]) -> Iterator[str]:
     def named(stations: Sequence[int]) -> str:
         return " and ".join(f"station {problem.ids[site]}" for site in stations) or "no station"
 
-    truck, used = legs[0].before, []
-    for leg in legs:
-        site = leg.arrival.site
-        if leg.kind == "station":
+    truck, used = steps[0].before, []
+    for step in steps:
+        site = step.arrival.site
+        if step.kind == "station":
             used.append(site)
             continue
         station = rule_station(problem, truck, site)
         picked = [] if station is None else [station]
         if used != picked:
             yield (
-                f"route {number} swaps at {named(used)} before {leg.kind} {problem.ids[site]}, "
+                f"route {number} swaps at {named(used)} before {step.kind} {problem.ids[site]}, "
                 f"where the {problem.policy} rule picks {named(picked)}"
             )
-        truck, used = leg.after, []
+        truck, used = step.after, []
 
 
-def _price(problem: Problem, legs: Sequence[Leg]) -> Route:
+def _price(problem: Problem, steps: Sequence[Step]) -> Route:
     rates, full_kwh, deep_kwh = problem.rates, problem.battery_kwh, problem.deep_kwh
-    visits = [_visit(problem, leg) for leg in legs]
+    visits = [_visit(problem, step) for step in steps]
     distance_km = sum(visit.km for visit in visits)
-    swapped_kwh = [leg.arrival.level_kwh for leg in legs if leg.kind == "station"]
-    home_kwh = legs[-1].arrival.level_kwh
+    swapped_kwh = [step.arrival.level_kwh for step in steps if step.kind == "station"]
+    home_kwh = steps[-1].arrival.level_kwh
     swap_costs = [
         refill_cost(level_kwh, full_kwh, deep_kwh, rates.swap_kwh, rates.swap_deep_kwh)
         for level_kwh in swapped_kwh
     ]
     return Route(
-        visits=(_departure(problem, legs[0].before), *visits),
+        visits=(_departure(problem, steps[0].before), *visits),
         distance_km=distance_km,
         energy_kwh=sum(visit.kwh for visit in visits),
         swaps=len(swapped_kwh),
         deep_km=sum(
-            deep_km(visit.km, leg.before.level_kwh, leg.arrival.level_kwh, deep_kwh)
-            for visit, leg in zip(visits, legs, strict=True)
+            deep_km(visit.km, step.before.level_kwh, step.arrival.level_kwh, deep_kwh)
+            for visit, step in zip(visits, steps, strict=True)
         ),
         cost=Cost(
             fixed=float(rates.vehicle_day),
@@ -196,20 +202,20 @@ def _price(problem: Problem, legs: Sequence[Leg]) -> Route:
     )
 
 
-def _departure(problem: Problem, truck: Truck) -> Visit:
+def _departure(problem: Problem, truck: Departure) -> Visit:
     """The depot as a route's first visit, which no arc leads to."""
     now_min, soc = truck.time_min, truck.level_kwh / problem.battery_kwh
     return Visit(problem.ids[truck.site], "depot", now_min, now_min, now_min, 0.0, 0.0, 0.0, soc)
 
 
-def _visit(problem: Problem, leg: Leg) -> Visit:
-    before, arrival = leg.before, leg.arrival
+def _visit(problem: Problem, step: Step) -> Visit:
+    before, arrival = step.before, step.arrival
     return Visit(
         site=problem.ids[arrival.site],
-        kind=leg.kind,
+        kind=step.kind,
         arrive_min=arrival.time_min,
         start_min=start_min(problem, arrival),
-        depart_min=leg.after.time_min,
+        depart_min=step.after.time_min,
         km=float(problem.km[before.site, arrival.site]),
         load_kg=before.load_kg,
         kwh=before.level_kwh - arrival.level_kwh,

@@ -4,11 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.model.driving import SLACK
+from planner.model.driving import SLACK, arc_kwh, refill_min
 from planner.model.problem import Problem
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
-from scenarios.travel import HEAD, TAIL, WHOLE
+from scenarios.energy import over_hills
+
+_over_many_hills = np.vectorize(over_hills, otypes=[float, float])
 
 
 class LoneTrips:
@@ -72,23 +74,17 @@ class LoneTrips:
     def _drive(
         self, origins: Ints, targets: Ints, level_kwh: Floats, load_kg: float
     ) -> tuple[Floats, Floats]:
-        """`over_hills` for many arcs: the charge on arrival, and by how much it falls short."""
-        problem, energy, arcs = self._problem, self._problem.energy, (origins, targets)
-        flat_kwh = energy.empty_kwh[arcs] + energy.per_kg_kwh[arcs] * load_kg
-        if energy.hills is None:
-            return level_kwh - flat_kwh, problem.min_kwh - level_kwh + flat_kwh
-        parts_kwh = flat_kwh[..., None] + energy.hills[arcs] @ np.array([1.0, load_kg])
-        capped_kwh = problem.battery_kwh - np.maximum(parts_kwh[..., TAIL], 0.0)
-        arrival_kwh = np.minimum(level_kwh - parts_kwh[..., WHOLE], capped_kwh)
-        climb_short_kwh = parts_kwh[..., HEAD] - level_kwh
-        return arrival_kwh, np.maximum(problem.min_kwh - arrival_kwh, climb_short_kwh)
+        """For many arcs, the charge on arrival and by how much it falls short."""
+        problem = self._problem
+        parts_kwh = arc_kwh(problem, origins, targets, load_kg)
+        arrival_kwh, lowest_kwh = _over_many_hills(level_kwh, problem.battery_kwh, *parts_kwh)
+        return arrival_kwh, np.maximum(problem.min_kwh - arrival_kwh, -lowest_kwh)
 
     def _leave_min(self, arrive_min: Floats, level_kwh: Floats) -> Floats:
         """When a truck is done at the hub of each column; never, at a closed station."""
         problem, hubs = self._problem, self._hubs
         start_min = np.maximum(arrive_min, problem.open_min[hubs])
-        refill_min = problem.swap_min_per_kwh[hubs] * (problem.battery_kwh - level_kwh)
-        leave_min = start_min + problem.service_min[hubs] + refill_min
+        leave_min = start_min + refill_min(problem, hubs, level_kwh)
         leave_min[start_min > problem.close_min[hubs] + SLACK] = np.inf
         leave_min[:, 0] = arrive_min[:, 0]
         return leave_min

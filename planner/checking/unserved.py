@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.checking.checker import Routes, left_out
 from planner.checking.lone_trip import LoneTrips
-from planner.model.driving import SLACK, Leg, late_min, start_min, walk
+from planner.model.driving import SLACK, Step, late_min, start_min, walk
 from planner.model.problem import Problem
 from planner.model.swap_rules import rule_route
 from scenarios.clock import format_clock
@@ -67,11 +67,11 @@ class _OwnTruck:
             stops = fastest
         else:
             return self._out_of_reach(self._trips.shortfall_kwh(store))
-        legs = walk(relaxed, stops)
-        short_kwh = -min(leg.arrival.lowest_kwh for leg in legs)
+        steps = walk(relaxed, stops)
+        short_kwh = -min(step.arrival.lowest_kwh for step in steps)
         if short_kwh > SLACK:
             return self._out_of_reach(short_kwh)
-        return self._too_late(legs) or self._station_shut(walk(self._problem, stops))
+        return self._too_late(steps) or self._station_shut(walk(self._problem, stops))
 
     def _can_serve(self, store: int) -> bool:
         problem = self._problem
@@ -86,10 +86,10 @@ class _OwnTruck:
         problem = self._problem
         least_kwh = problem.min_kwh if problem.policy == "planned" else 0.0
         return all(
-            late_min(problem, leg.arrival) <= SLACK
-            and leg.arrival.level_kwh >= least_kwh - SLACK
-            and leg.arrival.lowest_kwh >= -SLACK
-            for leg in walk(problem, stops)
+            late_min(problem, step.arrival) <= SLACK
+            and step.arrival.level_kwh >= least_kwh - SLACK
+            and step.arrival.lowest_kwh >= -SLACK
+            for step in walk(problem, stops)
         )
 
     def _too_big(self, store: int) -> str | None:
@@ -122,10 +122,10 @@ class _OwnTruck:
         remedy = f"{', '.join(remedies[:-1])} or {remedies[-1]}".capitalize()
         return f"it is out of reach: with the best swaps the battery still falls {short}. {remedy}."
 
-    def _too_late(self, legs: Sequence[Leg]) -> str | None:
+    def _too_late(self, steps: Sequence[Step]) -> str | None:
         problem = self._problem
-        there = next(leg.arrival for leg in legs if leg.kind == "store")
-        home = legs[-1].arrival
+        there = next(step.arrival for step in steps if step.kind == "store")
+        home = steps[-1].arrival
         if late_min(problem, there) > SLACK:
             return (
                 f"its window closes at {format_clock(problem.close_min[there.site])}, "
@@ -144,10 +144,10 @@ class _OwnTruck:
             )
         return None
 
-    def _station_shut(self, legs: Sequence[Leg]) -> str:
+    def _station_shut(self, steps: Sequence[Step]) -> str:
         """The trip works at stations that never close, so one of them is shut when it is needed."""
         problem = self._problem
-        swaps = [leg.arrival for leg in legs if leg.kind == "station"]
+        swaps = [step.arrival for step in steps if step.kind == "station"]
         for arrival in swaps:
             if late_min(problem, arrival) > SLACK:
                 return (
@@ -157,7 +157,7 @@ class _OwnTruck:
                     "Make that station's close (or stations.close) later."
                 )
         waiting = max(swaps, key=lambda arrival: start_min(problem, arrival) - arrival.time_min)
-        over_min = max(late_min(problem, leg.arrival) for leg in legs)
+        over_min = max(late_min(problem, step.arrival) for step in steps)
         lateness = f" and then runs {_amount(over_min)} min late" if over_min > SLACK else ""
         return (
             f"it needs a swap at station {problem.ids[waiting.site]}, where a truck waits until "
@@ -181,12 +181,12 @@ class _Fleet:
         """For each arc, the latest arrival at its end and the site whose closing sets that."""
         problem, gaps = self._problem, []
         latest_leave_min, binding = np.inf, problem.depot
-        for leg in reversed(walk(problem, stops)):
-            origin, target = leg.before.site, leg.arrival.site
-            latest_min = latest_leave_min - (leg.after.time_min - start_min(problem, leg.arrival))
+        for step in reversed(walk(problem, stops)):
+            origin, target = step.before.site, step.arrival.site
+            latest_min = latest_leave_min - (step.after.time_min - start_min(problem, step.arrival))
             if problem.close_min[target] < latest_min:
                 latest_min, binding = problem.close_min[target], target
-            gaps.append((route, origin, target, binding, leg.before.time_min, latest_min))
+            gaps.append((route, origin, target, binding, step.before.time_min, latest_min))
             latest_leave_min = latest_min - problem.minutes[origin, target]
         return gaps
 

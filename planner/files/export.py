@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from planner.checking.given import check_sites
 from planner.model.plan import Plan, Route, Visit
 from scenarios import examples
 from scenarios.arrays import Floats
 from scenarios.clock import format_clock
-from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -26,9 +26,21 @@ def driver_stops(plan: Plan, scenario: Scenario) -> "pd.DataFrame":
     """A row for each stop, with clock times, the charge on arrival and what to unload.
 
     Saved as CSV, it can be edited and read back as a plan.
+
+    Args:
+        plan: The plan to list.
+        scenario: The scenario that it was made for.
+
+    Returns:
+        A DataFrame with `route`, `order`, `site`, `kind`, `name`, the clock times `arrive`,
+        `start` and `depart`, `km`, `soc`, `unload_NAME` for each load limit, `lat` and `lon`.
+
+    Raises:
+        InputError: The plan is malformed, or names a site that the scenario lacks.
     """
     import pandas as pd
 
+    check_sites(plan, scenario)
     rows = [
         _stop(scenario, number, order, visit)
         for number, route in enumerate(plan.routes, 1)
@@ -41,8 +53,21 @@ def routes_geojson(plan: Plan, scenario: Scenario) -> dict[str, Any]:
     """A FeatureCollection in WGS-84: a line for each route, and a point for each stop.
 
     Lines follow the roads where the scenario has any. Unserved stores are points with a reason.
+
+    Args:
+        plan: The plan to draw.
+        scenario: The scenario that it was made for.
+
+    Returns:
+        The GeoJSON document, ready for `json.dump`.
+
+    Raises:
+        InputError: The plan is malformed, or names a site that the scenario lacks.
     """
-    arcs = [list(pairwise(_site(scenario, stop) for stop in route.stops)) for route in plan.routes]
+    check_sites(plan, scenario)
+    arcs = [
+        list(pairwise(scenario.sites.index[stop] for stop in route.stops)) for route in plan.routes
+    ]
     paths = iter(scenario.paths([arc for own in arcs for arc in own]) if arcs else ())
     features = [
         _route_line(number, route, [next(paths) for _ in own])
@@ -51,7 +76,8 @@ def routes_geojson(plan: Plan, scenario: Scenario) -> dict[str, Any]:
     for number, route in enumerate(plan.routes, 1):
         stops = (_stop(scenario, number, *visit) for visit in enumerate(route.visits))
         features += map(_point, stops)
-    features += (_unserved_point(scenario, *left_out) for left_out in plan.unserved.items())
+    known = [item for item in plan.unserved.items() if item[0] in scenario.sites.index]
+    features += (_unserved_point(scenario, *left_out) for left_out in known)
     credit = {"attribution": OPENSTREETMAP_CREDIT} if _uses_openstreetmap(scenario) else {}
     return {"type": "FeatureCollection", "format": 1, **credit, "features": features}
 
@@ -60,15 +86,6 @@ def _uses_openstreetmap(scenario: Scenario) -> bool:
     roads = scenario.settings.roads
     is_bundled = roads.matrix and Path(roads.matrix).is_relative_to(Path(examples.__file__).parent)
     return bool(roads.file or roads.download or scenario.graph is not None or is_bundled)
-
-
-def _site(scenario: Scenario, site_id: str) -> int:
-    if site_id not in scenario.sites.index:
-        raise InputError(
-            f"{scenario.sites.source} has no site {site_id!r}, which the plan names. "
-            "Give the scenario that the plan was made for."
-        )
-    return scenario.sites.index[site_id]
 
 
 def _unload_columns(scenario: Scenario) -> list[str]:
@@ -81,7 +98,7 @@ def _position(scenario: Scenario, site: int) -> dict[str, float]:
 
 
 def _stop(scenario: Scenario, number: int, order: int, visit: Visit) -> dict[str, Any]:
-    site = _site(scenario, visit.site)
+    site = scenario.sites.index[visit.site]
     times = map(format_clock, (visit.arrive_min, visit.start_min, visit.depart_min))
     place = (visit.site, visit.kind, scenario.sites.names[site])
     values = (number, order, *place, *times, round(visit.km, 2), round(visit.soc, 3))
@@ -105,7 +122,7 @@ def _point(properties: dict[str, Any]) -> dict[str, Any]:
 
 
 def _unserved_point(scenario: Scenario, store: str, reason: str) -> dict[str, Any]:
-    site = _site(scenario, store)
+    site = scenario.sites.index[store]
     described = {"site": store, "kind": "unserved", "name": scenario.sites.names[site]}
     return _point({**described, "reason": reason, **_position(scenario, site)})
 

@@ -2,11 +2,18 @@
 
 import json
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from planner.checking.checker import driving_faults, follow_routes, is_driven, layout_faults
+from planner.checking.checker import (
+    driving_faults,
+    fleet_faults,
+    follow_routes,
+    is_driven,
+    layout_faults,
+)
+from planner.checking.given import check_shape
 from planner.model.plan import PLAN_FORMAT, Plan
 from planner.model.problem import Problem, build_problem
 from scenarios.errors import InputError, nearest_word, warn
@@ -28,6 +35,17 @@ def read_plan(path: str | Path, scenario: Scenario | Problem) -> Plan:
     """The plan in a JSON file or a spreadsheet, priced anew for `scenario`.
 
     A plan that runs late or short of charge loads with a warning, so that it can be simulated.
+
+    Args:
+        path: A plan's JSON, the JSON that `run` prints, or a table of stops as CSV or Excel.
+        scenario: The scenario whose sites the plan visits.
+
+    Returns:
+        The plan, with every figure worked out anew. Stores that it omits are `unserved`.
+
+    Raises:
+        InputError: The file cannot be read, names an unknown site, visits a store twice,
+            overloads a truck or has more routes than `vehicle.count`.
     """
     path = Path(path)
     ids = scenario.sites.ids if isinstance(scenario, Scenario) else scenario.ids
@@ -36,7 +54,9 @@ def read_plan(path: str | Path, scenario: Scenario | Problem) -> Plan:
         raise InputError(f"{path}: has more than {MAX_STOPS:,} stops. Give one day's plan.")
     problem = build_problem(scenario) if isinstance(scenario, Scenario) else scenario
     routes = _site_indices(path, problem, stop_ids)
-    if faults := list(islice(layout_faults(problem, routes), _FAULTS_SHOWN)):
+    if faults := list(
+        islice(chain(layout_faults(problem, routes), fleet_faults(problem, routes)), _FAULTS_SHOWN)
+    ):
         raise InputError(*(f"{path}: {fault}" for fault in faults))
     if faults := list(driving_faults(problem, routes)):
         more = f" (and {len(faults) - 3} more)" if len(faults) > 3 else ""
@@ -46,7 +66,16 @@ def read_plan(path: str | Path, scenario: Scenario | Problem) -> Plan:
 
 
 def write_plan(plan: Plan, path: str | Path) -> None:
-    """Write `plan` as JSON in one step. Only an earlier plan or an empty file is replaced."""
+    """Write `plan` as JSON in one step. Only an earlier plan or an empty file is replaced.
+
+    Args:
+        plan: The plan to write.
+        path: The file. Missing folders are made.
+
+    Raises:
+        InputError: `plan` is no plan, or `path` holds something else or cannot be written.
+    """
+    check_shape(plan)
     path = Path(path)
     check_plan_target(path)
     write_json(path, plan.to_dict())

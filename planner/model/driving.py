@@ -1,17 +1,18 @@
 """One truck moving through a problem, in plain Python and apart from the search."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planner.model.problem import Problem
 from scenarios.cargo import WEIGHT
 from scenarios.energy import over_hills
+from scenarios.travel import HEAD, TAIL, WHOLE
 
 # How far rounding may carry a figure past its limit, in minutes, kWh or units of load.
 SLACK = 1e-6
 
 
-class Truck(NamedTuple):
+class Departure(NamedTuple):
     """A truck about to leave `site`."""
 
     site: int
@@ -30,50 +31,69 @@ class Arrival(NamedTuple):
     lowest_kwh: float
 
 
-class Leg(NamedTuple):
+class Step(NamedTuple):
     """An arc, and the stop that it leads to."""
 
     kind: str
-    before: Truck
+    before: Departure
     arrival: Arrival
-    after: Truck
+    after: Departure
 
 
-def walk(problem: Problem, stops: Sequence[int]) -> list[Leg]:
+def walk(problem: Problem, stops: Sequence[int]) -> list[Step]:
     """Drive a route from depot to depot, whatever limits it breaks."""
     stations = set(problem.stations.tolist())
     truck = set_out(problem, float(problem.demand[list(stops), WEIGHT].sum()))
-    legs = []
+    steps = []
     for site in map(int, stops[1:]):
         arrival = drive(problem, truck, site)
         if site == problem.depot:
-            kind, after = "depot", Truck(site, arrival.time_min, arrival.level_kwh, arrival.load_kg)
+            kind, after = (
+                "depot",
+                Departure(site, arrival.time_min, arrival.level_kwh, arrival.load_kg),
+            )
         elif site in stations:
             kind, after = "station", swap(problem, arrival)
         else:
             kind, after = "store", deliver(problem, arrival)
-        legs.append(Leg(kind, truck, arrival, after))
+        steps.append(Step(kind, truck, arrival, after))
         truck = after
-    return legs
+    return steps
 
 
-def set_out(problem: Problem, load_kg: float) -> Truck:
+def set_out(problem: Problem, load_kg: float) -> Departure:
     """A truck at the depot as the day starts."""
-    return Truck(problem.depot, float(problem.open_min[problem.depot]), problem.start_kwh, load_kg)
+    return Departure(
+        problem.depot, float(problem.open_min[problem.depot]), problem.start_kwh, load_kg
+    )
 
 
-def arc_kwh(problem: Problem, origin: int, target: int, load_kg: float) -> tuple[float, ...]:
-    """The energy of the whole arc, of its costliest first part and of its costliest last part."""
+def flat_kwh(problem: Problem, origin: Any, target: Any, load_kg: float) -> Any:
+    """An arc's energy without its hills. Here and below, arrays of sites give arrays."""
     energy, arc = problem.energy, (origin, target)
-    flat_kwh = float(energy.empty_kwh[arc] + energy.per_kg_kwh[arc] * load_kg)
-    if energy.hills is None:
-        return flat_kwh, flat_kwh, flat_kwh
-    return tuple(float(flat_kwh + empty + per_kg * load_kg) for empty, per_kg in energy.hills[arc])
+    return energy.empty_kwh[arc] + energy.per_kg_kwh[arc] * load_kg
 
 
-def drive(problem: Problem, truck: Truck, target: int) -> Arrival:
+def arc_kwh(problem: Problem, origin: Any, target: Any, load_kg: float) -> tuple[Any, ...]:
+    """The energy of the whole arc, of its costliest first part and of its costliest last part."""
+    flat = flat_kwh(problem, origin, target, load_kg)
+    if problem.energy.hills is None:
+        return flat, flat, flat
+    hills = problem.energy.hills[origin, target]
+    return tuple(
+        flat + hills[..., part, 0] + hills[..., part, 1] * load_kg for part in (WHOLE, HEAD, TAIL)
+    )
+
+
+def refill_min(problem: Problem, station: Any, level_kwh: Any) -> Any:
+    """How long it takes to leave `station` with a full pack."""
+    missing_kwh = problem.battery_kwh - level_kwh
+    return problem.service_min[station] + problem.swap_min_per_kwh[station] * missing_kwh
+
+
+def drive(problem: Problem, truck: Departure, target: int) -> Arrival:
     """Drive on to `target`. A charge below zero shows how much was missing."""
-    parts_kwh = arc_kwh(problem, truck.site, target, truck.load_kg)
+    parts_kwh = map(float, arc_kwh(problem, truck.site, target, truck.load_kg))
     level_kwh, lowest_kwh = over_hills(truck.level_kwh, problem.battery_kwh, *parts_kwh)
     time_min = truck.time_min + float(problem.minutes[truck.site, target])
     return Arrival(target, time_min, level_kwh, truck.load_kg, lowest_kwh)
@@ -89,17 +109,18 @@ def late_min(problem: Problem, arrival: Arrival) -> float:
     return start_min(problem, arrival) - float(problem.close_min[arrival.site])
 
 
-def deliver(problem: Problem, arrival: Arrival) -> Truck:
+def deliver(problem: Problem, arrival: Arrival) -> Departure:
     """Unload a store's order."""
     site = arrival.site
     done_min = start_min(problem, arrival) + float(problem.service_min[site])
     load_kg = max(arrival.load_kg - float(problem.demand[site, WEIGHT]), 0.0)
-    return Truck(site, done_min, arrival.level_kwh, load_kg)
+    return Departure(site, done_min, arrival.level_kwh, load_kg)
 
 
-def swap(problem: Problem, arrival: Arrival) -> Truck:
+def swap(problem: Problem, arrival: Arrival) -> Departure:
     """Take a full pack."""
     site = arrival.site
-    missing_kwh = problem.battery_kwh - arrival.level_kwh
-    swap_min = float(problem.service_min[site] + problem.swap_min_per_kwh[site] * missing_kwh)
-    return Truck(site, start_min(problem, arrival) + swap_min, problem.battery_kwh, arrival.load_kg)
+    swap_min = float(refill_min(problem, site, arrival.level_kwh))
+    return Departure(
+        site, start_min(problem, arrival) + swap_min, problem.battery_kwh, arrival.load_kg
+    )

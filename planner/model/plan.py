@@ -18,7 +18,15 @@ _ROWS_SHOWN = 30
 
 @dataclass(frozen=True)
 class Cost:
-    """A day's cost in its four parts."""
+    """What a route or a plan costs for one day, in the scenario's currency.
+
+    Attributes:
+        fixed: `prices.vehicle_day` for each truck used.
+        distance: Depreciation and maintenance by the km.
+        swap: Energy and service at stations.
+        depot: Charging at the depot.
+        total: The sum of the parts.
+    """
 
     fixed: float
     distance: float
@@ -30,7 +38,11 @@ class Cost:
         return self.fixed + self.distance + self.swap + self.depot
 
     def to_dict(self) -> dict[str, float]:
-        """The parts and the total in whole cents, rounded so that the parts add up."""
+        """The parts and the total in whole cents, rounded so that the parts add up.
+
+        Returns:
+            The amount of each part, and `total`.
+        """
         exact = {name: amount * 100 for name, amount in asdict(self).items()}
         cents = {name: math.floor(amount) for name, amount in exact.items()}
         total = round(self.total, 2)
@@ -42,7 +54,19 @@ class Cost:
 
 @dataclass(frozen=True)
 class Visit:
-    """A stop as planned. `km`, `load_kg` and `kwh` are those of the arc that leads to it."""
+    """A stop as planned. Times are minutes from midnight of the day on which the shift starts.
+
+    Attributes:
+        site: The site's id.
+        kind: `depot`, `store` or `station`.
+        arrive_min: When the truck arrives.
+        start_min: When service starts, after any wait for the site to open.
+        depart_min: When the truck leaves.
+        km: The length of the arc that leads here.
+        load_kg: The load on that arc.
+        kwh: The energy used on that arc.
+        soc: The charge on arrival, as a share of a full pack.
+    """
 
     site: str
     kind: str
@@ -52,12 +76,22 @@ class Visit:
     km: float
     load_kg: float
     kwh: float
-    soc: float  # on arrival
+    soc: float
 
 
 @dataclass(frozen=True, repr=False)
 class Route:
-    """One trip from the depot and back."""
+    """One truck's day, from its depot and back.
+
+    Attributes:
+        visits: Each stop in driving order, with its times, load and charge.
+        stops: The ids of those stops, stations and both ends included.
+        distance_km: The distance driven.
+        energy_kwh: The energy used.
+        swaps: The number of battery swaps.
+        deep_km: The distance driven below `prices.deep_soc`.
+        cost: The day's cost and its parts.
+    """
 
     visits: tuple[Visit, ...]
     distance_km: float
@@ -77,7 +111,18 @@ class Route:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Routes for one day, and for each store left out the limit that stops it."""
+    """Routes for one day, as `plan_routes` and `read_plan` give them.
+
+    Attributes:
+        routes: A route for each truck used.
+        unserved: For each store left out, its id and the limit that stops it. Default: none.
+        vehicles: The number of routes.
+        distance_km: The distance driven by all trucks.
+        energy_kwh: The energy that they use.
+        swaps: The number of battery swaps.
+        deep_km: The distance driven below `prices.deep_soc`.
+        cost: The day's cost and its parts.
+    """
 
     routes: tuple[Route, ...]
     unserved: Mapping[str, str] = field(default_factory=dict)
@@ -134,7 +179,11 @@ class Plan:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan as its JSON file holds it."""
+        """The plan as its JSON file holds it.
+
+        Returns:
+            The routes' stops, the stores left out, and the totals to two decimals.
+        """
         return {
             "format": PLAN_FORMAT,
             "routes": [{"stops": list(route.stops)} for route in self.routes],
@@ -149,7 +198,12 @@ class Plan:
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each visit. Routes count from 1, and `order` is 0 on leaving the depot."""
+        """The plan as a table.
+
+        Returns:
+            A row for each visit, with `route` (from 1), `order` (0 on leaving the depot) and the
+            visit's attributes, unrounded.
+        """
         import pandas as pd
 
         rows = [
@@ -160,9 +214,9 @@ class Plan:
         return pd.DataFrame(rows, columns=["route", "order", *(f.name for f in fields(Visit))])
 
 
-def _figures(trips: Route | Plan) -> str:
-    swaps = counted(trips.swaps, "swap")
-    return f"{trips.distance_km:.2f} km, {swaps}, cost {trips.cost.total:.2f}"
+def _figures(driven: Route | Plan) -> str:
+    swaps = counted(driven.swaps, "swap")
+    return f"{driven.distance_km:.2f} km, {swaps}, cost {driven.cost.total:.2f}"
 
 
 def _first_rows(rows: list[tuple[str, str, str]]) -> list[tuple[str, str, str]]:

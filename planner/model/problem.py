@@ -1,7 +1,7 @@
 """One day's routing problem as plain arrays: all that a solver or the checker sees."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sized
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -46,17 +46,43 @@ class Problem:
     max_vehicles: int | None = None
     fewest_vehicles_first: bool = False  # the E-VRPTW set's objective
     station_toll: Floats | None = None  # by site: steers the search off a station, is never billed
+    energy_margin: float = 0.0
+    time_slack: float = 0.0
+    demand_exponent: float = 2.0
 
-    def with_margins(self, energy_margin: float, time_slack: float) -> "Problem":
-        """The problem that a cautious planner solves in place of this one."""
-        if not energy_margin and not time_slack:
+    @property
+    def has_trucks(self) -> bool:
+        return self.max_vehicles != 0
+
+    def with_more_margin(self, energy_margin: float = 0.0, time_slack: float = 0.0) -> "Problem":
+        """A copy whose safety margins are higher by these shares."""
+        return replace(
+            self,
+            energy_margin=self.energy_margin + energy_margin,
+            time_slack=self.time_slack + time_slack,
+        )
+
+    def cautious(self) -> "Problem":
+        """What is solved in place of this problem: the same, with its margins used up."""
+        if not self.energy_margin and not self.time_slack:
             return self
         return replace(
             self,
-            energy=self.energy.scaled(1 + energy_margin),
-            minutes=self.minutes * (1 + time_slack),
-            service_min=self.service_min * (1 + time_slack),
+            energy=self.energy.scaled(1 + self.energy_margin),
+            minutes=self.minutes * (1 + self.time_slack),
+            service_min=self.service_min * (1 + self.time_slack),
+            energy_margin=0.0,
+            time_slack=0.0,
         )
+
+    def with_margins(self, energy_margin: float, time_slack: float) -> "Problem":
+        return replace(self, energy_margin=energy_margin, time_slack=time_slack).cautious()
+
+    def remainder(self, stores: Collection[int], routes: Sized) -> "Problem":
+        """The problem of serving only `stores`, with the trucks that `routes` leave over."""
+        trucks = self.max_vehicles and max(self.max_vehicles - len(routes), 0)
+        kept = self.stores[np.isin(self.stores, list(stores))]
+        return replace(self, stores=kept, max_vehicles=trucks)
 
 
 def build_problem(
@@ -104,4 +130,7 @@ def build_problem(
         policy=settings.policy.swap,
         rates=rates(settings),
         max_vehicles=settings.vehicle.count,
+        energy_margin=settings.policy.energy_margin,
+        time_slack=settings.policy.time_slack,
+        demand_exponent=settings.planner.demand_exponent,
     )

@@ -5,14 +5,16 @@ two stops. Of equal stations it takes the first in the sites table.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from planner.model.driving import (
     SLACK,
     Arrival,
-    Truck,
+    Departure,
     arc_kwh,
     deliver,
     drive,
+    flat_kwh,
     late_min,
     set_out,
     swap,
@@ -20,6 +22,13 @@ from planner.model.driving import (
 from planner.model.problem import Problem
 from scenarios.cargo import WEIGHT
 from scenarios.energy import TOLERANCE_KWH
+
+
+class RuleLimit(NamedTuple):
+    """A rule's limit in two parts. Only `flat_kwh` grows with the day's consumption."""
+
+    fixed_kwh: float
+    flat_kwh: float
 
 
 def rule_route(problem: Problem, stores: Sequence[int]) -> list[int]:
@@ -36,9 +45,10 @@ def rule_route(problem: Problem, stores: Sequence[int]) -> list[int]:
     return stops
 
 
-def rule_station(problem: Problem, truck: Truck, target: int) -> int | None:
+def rule_station(problem: Problem, truck: Departure, target: int) -> int | None:
     """The station at which the problem's rule swaps on the way to `target`, if it does."""
-    limit_kwh = _limit_kwh(problem, target, truck.load_kg)
+    onward_kg = max(truck.load_kg - float(problem.demand[target, WEIGHT]), 0.0)
+    limit_kwh = sum(rule_limit(problem, target, onward_kg))
 
     def is_clear(arrival: Arrival) -> bool:
         above_limit = arrival.level_kwh > limit_kwh + TOLERANCE_KWH
@@ -60,13 +70,13 @@ def rule_station(problem: Problem, truck: Truck, target: int) -> int | None:
     return min(still_open, key=lambda station: km[truck.site, station], default=None)
 
 
-def _limit_kwh(problem: Problem, target: int, load_kg: float) -> float:
-    """The charge that a truck carrying `load_kg` must stay above on reaching `target`."""
+def rule_limit(problem: Problem, target: int, onward_kg: float) -> RuleLimit:
+    """The charge to stay above on reaching `target`, for a truck that leaves with `onward_kg`."""
     if problem.policy == "threshold":
-        return problem.deep_kwh
+        return RuleLimit(problem.deep_kwh, 0.0)
     if target == problem.depot or not len(problem.stations):
-        return 0.0
+        return RuleLimit(0.0, 0.0)
     nearest = int(problem.stations[problem.km[target, problem.stations].argmin()])
-    onward_kg = max(load_kg - float(problem.demand[target, WEIGHT]), 0.0)
     whole_kwh, head_kwh, _ = arc_kwh(problem, target, nearest, onward_kg)
-    return max(whole_kwh, head_kwh, 0.0)
+    reserve_kwh = flat_kwh(problem, target, nearest, onward_kg)
+    return RuleLimit(float(max(whole_kwh, head_kwh, 0.0) - reserve_kwh), float(reserve_kwh))

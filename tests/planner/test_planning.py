@@ -111,10 +111,10 @@ def test_fewest_vehicles_first_takes_the_longer_way():
 
 def test_margins_shape_the_plan_but_not_its_price():
     problem = road([30], [15])
-    plan = solve(problem, energy_margin=0.3)
+    plan = solve(problem.with_more_margin(energy_margin=0.3))
     assert stops(plan) == ["D S1 A D"]
     assert plan.cost.total == pytest.approx(400 + 60 * 1.4 + 7.5 * 1.4 + 22.5 * 0.8)
-    assert "A" in solve(road([30], hours={"A": (0, 515)}), time_slack=0.2).unserved
+    assert "A" in solve(road([30], hours={"A": (0, 515)}).with_more_margin(time_slack=0.2)).unserved
 
 
 @pytest.mark.parametrize("options", [{}, {"workers": 3}, {"method": "paper", "iterations": 3}])

@@ -69,5 +69,5 @@ def test_the_bundled_example_keeps_its_credit():
 
 def test_a_plan_of_another_scenario_is_refused():
     scenario = build_scenario(SITES, settings={"roads.detour_factor": 1.3})
-    with pytest.raises(InputError, match="has no site 'D'"):
+    with pytest.raises(InputError, match="stops at 'D', which is not in"):
         driver_stops(planned(scenario, [0, 1, 0]), load_scenario())
