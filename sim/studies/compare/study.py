@@ -14,10 +14,10 @@ from scenarios.scenario import Scenario
 from sim.studies.compare.variants import Variant, kept_plan, make_variants, shared_plans
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, is_clear, paired_differences
-from sim.studies.evidence.results import Result, frame
+from sim.studies.evidence.results import Result, frame, with_result_help
 from sim.studies.evidence.sample import Sample
 from sim.studies.running.options import check_inputs, read_options, with_options_help
-from sim.studies.running.planning import needs_plan, search_for
+from sim.studies.running.planning import needs_plan, plan_request
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.study import Simulation
 from sim.world import ChargingRule, SwapPolicy
@@ -87,7 +87,7 @@ def compare(
     with Runner(checked) as runner:
         if plan is None:
             searches = [
-                search_for(each.scenario, checked.seed, seconds, iterations) for each in fleets
+                plan_request(each.scenario, checked.seed, seconds, iterations) for each in fleets
             ]
             plans = dict(zip(fleets, shared_plans(runner, searches), strict=True))
         else:
@@ -98,9 +98,14 @@ def compare(
     return Comparison(samples[0], dict(zip(variants, samples, strict=True)))
 
 
+@with_result_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Result):
-    """Differences are from the first variant, whose `scenario` and `plan` this carries."""
+    """What `compare` found. `scenario` and `plan` are those of the first variant.
+
+    Attributes:
+        {result}
+    """
 
     _samples: Mapping[Variant, Sample]
 

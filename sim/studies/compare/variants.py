@@ -14,7 +14,13 @@ from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.studies.evidence import wording
-from sim.studies.running.planning import Search, priced, run_searches, site_routes, with_new_swaps
+from sim.studies.running.planning import (
+    PlanRequest,
+    make_plans,
+    priced,
+    site_routes,
+    with_new_swaps,
+)
 from sim.studies.running.runner import Runner
 
 MAX_VARIANTS = 500
@@ -76,35 +82,35 @@ def kept_plan(variant: Variant, plan: Plan) -> Plan:
     return follow_routes(problem, site_routes(problem, plan)[: problem.max_vehicles])
 
 
-def shared_plans(runner: Runner, searches: Sequence[Search]) -> list[Plan]:
-    """A plan for each search, none of which would be better off with another's routes.
+def shared_plans(runner: Runner, requests: Sequence[PlanRequest]) -> list[Plan]:
+    """A plan for each request, none of which would be better off with another's routes.
 
     Otherwise one variant's lucky search would pass for an effect of its settings.
     """
-    keys = [content_hash(search) for search in searches]
-    distinct = dict(zip(keys, searches, strict=True))
-    pool = run_searches(runner, list(distinct.values()), "Planning")
+    keys = [content_hash(request) for request in requests]
+    distinct = dict(zip(keys, requests, strict=True))
+    pool = make_plans(runner, list(distinct.values()), "Planning")
     # A variant that takes over another's routes may do better still from there.
     borrowing = [
-        replace(search, warm_start=best)
-        for search, own in zip(distinct.values(), pool, strict=True)
-        if _rank(search, best := _best(search, own, pool)) < _rank(search, own)
+        replace(request, warm_start=best)
+        for request, own in zip(distinct.values(), pool, strict=True)
+        if _rank(request, best := _best(request, own, pool)) < _rank(request, own)
     ]
     own_plans = dict(zip(distinct, pool, strict=True))
-    pool = pool + run_searches(runner, borrowing, "Improving plans")
-    plans = {key: _best(search, own_plans[key], pool) for key, search in distinct.items()}
+    pool = pool + make_plans(runner, borrowing, "Improving plans")
+    plans = {key: _best(request, own_plans[key], pool) for key, request in distinct.items()}
     return [plans[key] for key in keys]
 
 
-def _best(search: Search, own: Plan, pool: Sequence[Plan]) -> Plan:
+def _best(request: PlanRequest, own: Plan, pool: Sequence[Plan]) -> Plan:
     """Of equally good plans the earliest in `pool`, so that variants agree where they can."""
-    adopted = [own if plan is own else _adopted(search, own, plan) for plan in pool]
-    return min(filter(None, adopted), key=lambda plan: _rank(search, plan))
+    adopted = [own if plan is own else _adopted(request, own, plan) for plan in pool]
+    return min(filter(None, adopted), key=lambda plan: _rank(request, plan))
 
 
-def _adopted(search: Search, own: Plan, other: Plan) -> Plan | None:
+def _adopted(request: PlanRequest, own: Plan, other: Plan) -> Plan | None:
     """The routes of `other` with swaps placed for `search`, if they serve the stores of `own`."""
-    problem, cautious = search.problem, search.cautious_problem
+    problem, cautious = request.problem, request.cautious_problem
     position = {site: index for index, site in enumerate(problem.ids)}
     stores = set(problem.stores.tolist())
     routes = []
@@ -119,7 +125,7 @@ def _adopted(search: Search, own: Plan, other: Plan) -> Plan | None:
     return priced(problem, routes, own)
 
 
-def _rank(search: Search, plan: Plan) -> float:
+def _rank(request: PlanRequest, plan: Plan) -> float:
     """The cost that the search minimises."""
-    cautious = search.cautious_problem
+    cautious = request.cautious_problem
     return round(follow_routes(cautious, site_routes(cautious, plan)).cost.total, 6)

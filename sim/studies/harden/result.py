@@ -9,10 +9,10 @@ from planner.model.plan import Plan
 from scenarios.wording import counted
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, paired_differences
-from sim.studies.evidence.results import Result, figure_frame, frame
+from sim.studies.evidence.results import Result, figure_frame, frame, with_result_help
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.targets import Check, Verdict, advice, check_targets, overall, tightest
-from sim.studies.harden.margins import Caution
+from sim.studies.harden.margins import Margins
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ class Candidate:
     """A plan that the search tried."""
 
     made: str
-    caution: Caution
+    margins: Margins
     plan: Plan
     sample: Sample
     checks: Sequence[Check]
@@ -47,9 +47,16 @@ class Candidate:
         return 0.0 if self.meets else 1 + sum(misses)
 
 
+@with_result_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Hardening(Result):
-    """`plan` is the safe plan, or the nearest to it. Figures come from the confirming seed."""
+    """What `harden` found. `plan` is the safe plan, or else the nearest to it.
+
+    All figures come from a seed that the search did not use.
+
+    Attributes:
+        {result}
+    """
 
     _baseline: Sample
     _checks: Sequence[Check]
@@ -113,9 +120,9 @@ class Hardening(Result):
     def _facts(self, candidate: Candidate) -> dict[str, Any]:
         return {
             "made": candidate.made,
-            "energy_margin": candidate.caution.energy_margin,
-            "time_slack": candidate.caution.time_slack,
-            "tolled_stations": len(candidate.caution.tolls),
+            "energy_margin": candidate.margins.energy_margin,
+            "time_slack": candidate.margins.time_slack,
+            "tolled_stations": len(candidate.margins.tolls),
             "vehicles": candidate.plan.vehicles,
             "swaps": candidate.plan.swaps,
             "reps": candidate.sample.reps,
@@ -124,14 +131,14 @@ class Hardening(Result):
         }
 
     def _content(self) -> dict[str, Any]:
-        caution = self._chosen.caution
+        margins = self._chosen.margins
         return {
             "targets": [str(check.target) for check in tightest(self._checks)],
             "meets": self.meets,
             "confirmation_seed": self._sample.job.seed,
-            "energy_margin": caution.energy_margin,
-            "time_slack": caution.time_slack,
-            "station_tolls": dict(caution.tolls),
+            "energy_margin": margins.energy_margin,
+            "time_slack": margins.time_slack,
+            "station_tolls": dict(margins.tolls),
             "price_per_day": self.price,
             "price_share": self.price_share,
             "plan": self._chosen.plan.to_dict(),
@@ -170,7 +177,7 @@ class Hardening(Result):
         return f"{text} {self._unserved_sentence()}".strip()
 
     def _measures(self) -> str:
-        margin, slack, tolls = vars(self._chosen.caution).values()
+        margin, slack, tolls = vars(self._chosen.margins).values()
         measures = [
             f"{wording.percent(margin)} energy margin" if margin else "",
             f"{wording.percent(slack)} time slack" if slack else "",

@@ -18,10 +18,10 @@ from sim.studies.evidence.targets import (
     known_figures,
     parse_targets,
 )
-from sim.studies.harden.margins import Caution, cautious_plans
+from sim.studies.harden.margins import Margins, plans_with_margins
 from sim.studies.harden.result import Candidate, Hardening
 from sim.studies.running.options import MAX_SEED, check_inputs, read_options, with_options_help
-from sim.studies.running.planning import Search, require_fleet, run_searches, search_for
+from sim.studies.running.planning import PlanRequest, make_plans, plan_request, require_fleet
 from sim.studies.running.runner import Runner
 from sim.world import ChargingRule, SwapPolicy
 from sim.world.run.job import Job
@@ -63,7 +63,7 @@ def harden(
             Default: `"deep_share<=0.02"`.
         seconds: The longest that each of the planner's searches may take, in seconds. With it,
             the same seed may give another result. Default: no limit.
-        iterations: The iterations of each such search. Default: by the number of stores.
+        iterations: The iterations of each such request. Default: by the number of stores.
         {options}
 
     Returns:
@@ -84,38 +84,38 @@ def harden(
             "that to false, or compare values of policy.energy_margin and policy.time_slack."
         )
     with Runner(checked) as runner:
-        search = search_for(scenario, checked.seed, seconds, iterations)
-        base = plan or run_searches(runner, [search], "Planning")[0]
-        return _Loop(runner, checked.job(scenario, base), search, base, goals).run()
+        request = plan_request(scenario, checked.seed, seconds, iterations)
+        base = plan or make_plans(runner, [request], "Planning")[0]
+        return _PlanSearch(runner, checked.job(scenario, base), request, base, goals).run()
 
 
-class _Loop:
+class _PlanSearch:
     """Plan, simulate, adjust."""
 
     def __init__(
-        self, runner: Runner, job: Job, search: Search, base: Plan, targets: Sequence[Target]
+        self, runner: Runner, job: Job, request: PlanRequest, base: Plan, targets: Sequence[Target]
     ) -> None:
-        self._runner, self._job, self._search = runner, job, search
+        self._runner, self._job, self._request = runner, job, request
         self._base, self._targets = base, targets
         self._reps = runner.options.reps_for(job.scenario)
         self._candidates: dict[object, Candidate] = {}  # by their routes
-        self._first = self._judge("as given", base, Caution())
+        self._first = self._judge("as given", base, Margins())
 
     def run(self) -> Hardening:
-        caution, latest = Caution(), self._first
+        margins, latest = Margins(), self._first
         rejected: dict[Candidate, Hardening] = {}
         for _ in range(_ROUNDS):
             if latest.meets and latest not in rejected:
-                self._ease(caution)
+                self._ease(margins)
                 while len(rejected) < _CONFIRMATIONS and (best := self._cheapest(rejected)):
                     result = self._confirm(best, len(rejected))
                     if result.meets:
                         return result
                     rejected[best] = result
-            stricter = self._stricter(caution, latest)
-            if stricter == caution or len(rejected) >= _CONFIRMATIONS:
+            stricter = self._stricter(margins, latest)
+            if stricter == margins or len(rejected) >= _CONFIRMATIONS:
                 break
-            caution, latest = stricter, self._try(stricter) or latest
+            margins, latest = stricter, self._try(stricter) or latest
         nearest = min(self._candidates.values(), key=lambda each: (each.shortfall, each.cost))
         return rejected.get(nearest) or self._confirm(nearest, len(rejected))
 
@@ -123,13 +123,13 @@ class _Loop:
         left = (each for each in self._candidates.values() if each.meets and each not in rejected)
         return min(left, key=lambda each: each.cost, default=None)
 
-    def _try(self, caution: Caution) -> Candidate | None:
-        """The better of the plans that `caution` gives."""
-        plans = cautious_plans(self._runner, self._search, self._base, caution)
-        candidates = [self._judge(made, plan, caution) for made, plan in plans]
+    def _try(self, margins: Margins) -> Candidate | None:
+        """The better of the plans that `margins` gives."""
+        plans = plans_with_margins(self._runner, self._request, self._base, margins)
+        candidates = [self._judge(made, plan, margins) for made, plan in plans]
         return min(candidates, key=lambda each: (each.shortfall, each.cost), default=None)
 
-    def _judge(self, made: str, plan: Plan, caution: Caution) -> Candidate:
+    def _judge(self, made: str, plan: Plan, margins: Margins) -> Candidate:
         routes = frozenset(route.stops for route in plan.routes)
         if routes not in self._candidates:
             job = replace(self._job, plan=plan)
@@ -140,35 +140,35 @@ class _Loop:
                 checks = check_targets(sample, self._targets)
                 if not is_promising(checks):
                     break
-            self._candidates[routes] = Candidate(made, caution, plan, sample, checks)
+            self._candidates[routes] = Candidate(made, margins, plan, sample, checks)
         return self._candidates[routes]
 
-    def _stricter(self, caution: Caution, latest: Candidate) -> Caution:
+    def _stricter(self, margins: Margins, latest: Candidate) -> Margins:
         """One step more of each lever that acts on a missed target."""
         missed = [check for check in latest.checks if check.verdict != Verdict.MEETS]
         mendable = [check for check in missed or latest.checks if not check.is_never_seen]
         levers = {lever for check in mendable for lever in _levers(check)}
         for lever in levers - {"tolls"}:
-            now = getattr(caution, lever)
-            caution = caution.with_margin(lever, next((m for m in _MARGINS if m > now), now))
+            now = getattr(margins, lever)
+            margins = margins.with_margin(lever, next((m for m in _MARGINS if m > now), now))
         if "tolls" in levers:
-            tolls = dict(caution.tolls)
-            first = _FIRST_TOLL_KM * (self._search.problem.rates.km or 1)
+            tolls = dict(margins.tolls)
+            first = _FIRST_TOLL_KM * (self._request.problem.rates.km or 1)
             for station in _crowded(latest.sample, missed):
                 tolls[station] = tolls.get(station, 0) * 1.5 + first
-            caution = replace(caution, tolls=tuple(sorted(tolls.items())))
-        return caution
+            margins = replace(margins, tolls=tuple(sorted(tolls.items())))
+        return margins
 
-    def _ease(self, caution: Caution) -> None:
+    def _ease(self, margins: Margins) -> None:
         """Try less of each lever in turn, since the last step may have been more than enough."""
-        levers = [lever for lever, value in vars(caution).items() if value]
+        levers = [lever for lever, value in vars(margins).items() if value]
         for lever in levers:
             bad, good = 0.0, 1.0
             for _ in range(_BISECTIONS):
                 share = (bad + good) / 2
-                candidate = self._try(caution.scaled(lever, share))
+                candidate = self._try(margins.scaled(lever, share))
                 bad, good = (bad, share) if candidate and candidate.meets else (share, good)
-            caution = caution.scaled(lever, good)
+            margins = margins.scaled(lever, good)
 
     def _confirm(self, candidate: Candidate, attempt: int) -> Hardening:
         """One look, on a seed that neither the search nor an earlier attempt has seen."""
@@ -190,7 +190,7 @@ class _Loop:
 
 
 def _levers(check: Check) -> tuple[str, ...]:
-    """The kinds of caution that can bring a figure down."""
+    """The kinds of margins that can bring a figure down."""
     figure = check.target.figure
     if not check.target.is_ceiling:
         return ()

@@ -15,7 +15,7 @@ from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, share_interval
-from sim.studies.evidence.results import frame
+from sim.studies.evidence.results import frame, with_result_help
 from sim.studies.evidence.targets import (
     Check,
     Verdict,
@@ -89,9 +89,14 @@ def robustness(
         return Robustness(sample, checks, stress_plan(runner, sample, goals))
 
 
+@with_result_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Robustness(Simulation):
-    """A simulation, with the risks of each route and stop and the stress that the plan takes."""
+    """What `robustness` found: a simulation, its risks, and the stress that the plan takes.
+
+    Attributes:
+        {result}
+    """
 
     _checks: Sequence[Check]
     _limits: Sequence[Limit]

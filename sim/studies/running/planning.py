@@ -18,7 +18,7 @@ _SEARCH_S_PER_STORE = 0.03  # roughly
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class PlanRequest:
     """The arguments of one run of the planner."""
 
     problem: Problem
@@ -41,14 +41,14 @@ class Search:
         return solve(self.problem, progress=progress, raise_interrupt=True, **keywords)
 
 
-def search_for(
+def plan_request(
     scenario: Scenario, seed: int, seconds: float | None = None, iterations: int | None = None
-) -> Search:
+) -> PlanRequest:
     """The search that `plan_routes` runs."""
     policy, planner = scenario.settings.policy, scenario.settings.planner
     margins = policy.energy_margin, policy.time_slack
     problem = build_problem(scenario)
-    return Search(problem, *margins, planner.demand_exponent, seed, seconds, iterations)
+    return PlanRequest(problem, *margins, planner.demand_exponent, seed, seconds, iterations)
 
 
 def needs_plan(scenario: Scenario) -> bool:
@@ -70,36 +70,38 @@ def plan_if_needed(runner: Runner, scenario: Scenario, plan: Plan | None) -> Pla
         return plan if plan and plan.routes else None
     if plan is not None:
         return plan
-    return run_searches(runner, [search_for(scenario, runner.options.seed)], "Planning")[0]
+    return make_plans(runner, [plan_request(scenario, runner.options.seed)], "Planning")[0]
 
 
-def run_searches(runner: Runner, searches: Sequence[Search], label: str) -> list[Plan]:
-    plans = [_stored_plan(runner, search) for search in searches]
+def make_plans(runner: Runner, requests: Sequence[PlanRequest], label: str) -> list[Plan]:
+    plans = [_stored_plan(runner, request) for request in requests]
     missing = [position for position, plan in enumerate(plans) if plan is None]
     if len(missing) == 1:
-        ended: Iterable[tuple[int, Plan]] = [(0, searches[missing[0]].run(runner.options.progress))]
+        ended: Iterable[tuple[int, Plan]] = [(0, requests[missing[0]].run(runner.options.progress))]
     else:
-        calls = [(functools.partial(Search.run, searches[position]), None) for position in missing]
-        stores = sum(len(searches[position].problem.stores) for position in missing)
+        calls = [
+            (functools.partial(PlanRequest.run, requests[position]), None) for position in missing
+        ]
+        stores = sum(len(requests[position].problem.stores) for position in missing)
         ended = runner.run(calls, label, stores * _SEARCH_S_PER_STORE)
     for number, plan in ended:
-        search = searches[missing[number]]
+        request = requests[missing[number]]
         plans[missing[number]] = plan
         if runner.checkpoint:
-            stored = {"routes": site_routes(search.problem, plan), "unserved": dict(plan.unserved)}
-            runner.checkpoint.save(_key(search), stored)
+            stored = {"routes": site_routes(request.problem, plan), "unserved": dict(plan.unserved)}
+            runner.checkpoint.save(_key(request), stored)
     return [plan for plan in plans if plan is not None]
 
 
-def _key(search: Search) -> str:
-    return f"{content_hash(code_hash(), search)}-plan"
+def _key(request: PlanRequest) -> str:
+    return f"{content_hash(code_hash(), request)}-plan"
 
 
-def _stored_plan(runner: Runner, search: Search) -> Plan | None:
-    stored = runner.checkpoint and runner.checkpoint.load(_key(search))
+def _stored_plan(runner: Runner, request: PlanRequest) -> Plan | None:
+    stored = runner.checkpoint and runner.checkpoint.load(_key(request))
     if not stored:
         return None
-    return replace(follow_routes(search.problem, stored["routes"]), unserved=stored["unserved"])
+    return replace(follow_routes(request.problem, stored["routes"]), unserved=stored["unserved"])
 
 
 def site_routes(problem: Problem, plan: Plan) -> list[list[int]]:

@@ -14,7 +14,7 @@ from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, amount_interval, flatten
-from sim.studies.evidence.results import Result, figure_frame, frame
+from sim.studies.evidence.results import Result, figure_frame, frame, with_result_help
 from sim.studies.evidence.sample import Sample
 from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed
@@ -83,9 +83,16 @@ def _record_table(name: str, doc: str) -> Any:
     return property(lambda self: self._records[name], doc=doc)
 
 
+@with_result_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
-    """Figures with 95% intervals. The record tables are made when one is first read."""
+    """What `simulate` found: figures with 95% intervals, and the records behind them.
+
+    A record table, such as `legs`, is made when it is first read.
+
+    Attributes:
+        {result}
+    """
 
     legs = _record_table("legs", "A row for each arc driven.")
     swaps = _record_table("swaps", "A row for each station visit.")

@@ -40,21 +40,23 @@ def test_a_paired_interval_covers_the_exact_difference_in_waits():
 
 
 def test_one_routing_problem_is_searched_once(monkeypatch):
-    searches, run = [], planning.Search.run
-    monkeypatch.setattr(planning.Search, "run", lambda own, _: searches.append(own) or run(own))
+    searches, run = [], planning.PlanRequest.run
+    monkeypatch.setattr(
+        planning.PlanRequest, "run", lambda own, _: searches.append(own) or run(own)
+    )
     compare(near_the_line(), vary={"stations.packs": [1, 2, 3]}, **QUICK)
     assert len(searches) == 1
 
 
 def test_an_unlucky_search_does_not_pose_as_an_effect(monkeypatch):
     scenario = fleet({"a": (10, 0), "b": (11, 0)}, {"cargo.box_zone_width_m": 2.1})
-    run = planning.Search.run
+    run = planning.PlanRequest.run
 
     def unlucky_at_first(search, _):
         is_first = search.problem.rates.swap_kwh < 2 and search.warm_start is None
         return direct_plan(scenario) if is_first else run(search)
 
-    monkeypatch.setattr(planning.Search, "run", unlucky_at_first)
+    monkeypatch.setattr(planning.PlanRequest, "run", unlucky_at_first)
     result = compare(scenario, vary={"prices.swap_kwh": [1, 5]}, **QUICK)
     assert result.variants.trucks_per_day.tolist() == [1, 1]
     assert result.answer.startswith("No variant has a clearly lower daily cost")
