@@ -60,10 +60,13 @@ class ArcEnergy:
 
 def arc_energy(vehicle: VehicleSettings, travel: TravelTable, slowdown: float = 1.0) -> ArcEnergy:
     """Consumption between sites in mild weather, with drives `slowdown` times as long."""
+    auxiliary_kw = 0.0 if vehicle.burns_fuel else vehicle.auxiliary_kw
+    auxiliary_kwh = auxiliary_kw * travel.minutes * (slowdown / 60)
+    if (flat_kwh := vehicle.flat_kwh_per_km) is not None:
+        return ArcEnergy(flat_kwh * travel.km + auxiliary_kwh, np.zeros(travel.km.shape))
     sums = (travel.km, travel.drag_km3_h2, travel.urban_km)
     empty_kwh = road_kwh(vehicle, 0.0, *sums)
     per_kg_kwh = (road_kwh(vehicle, vehicle.payload_kg, *sums) - empty_kwh) / vehicle.payload_kg
-    auxiliary_kwh = vehicle.auxiliary_kw * travel.minutes * (slowdown / 60)
     return ArcEnergy(empty_kwh + auxiliary_kwh, per_kg_kwh, travel.hills)
 
 

@@ -6,7 +6,11 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of `problems` names a place, a value and a remedy."""
+    """Input that cannot be used.
+
+    Attributes:
+        problems: One message for each problem, with its place, its value and a remedy.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

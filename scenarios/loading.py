@@ -21,9 +21,19 @@ if TYPE_CHECKING:
 def load_scenario(
     path: str | os.PathLike[str] | None = None, settings: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """Read a scenario file, or a bundled example by its name; with neither, `shanghai`.
+    """Read a scenario and its tables. Its roads are measured when they are first needed.
 
-    `settings` changes keys, as in `{"policy.min_soc": 0.1}`.
+    Args:
+        path: A TOML file, a folder that holds `scenario.toml`, or the name of a bundled example.
+            Default: the example `shanghai`.
+        settings: Values that replace the file's, by dotted key, as in `{"policy.min_soc": 0.1}`.
+            Default: none.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: A file, key or value cannot be used.
     """
     chosen = read_settings(scenario_file(path), settings)
     return _checked(Scenario(chosen, read_tables(chosen, {})))
@@ -40,7 +50,22 @@ def build_scenario(
 ) -> Scenario:
     """Make a scenario from tables in memory, with the same columns as their files.
 
-    Distances come from an osmnx `graph`, a `matrix` in km, or a `roads` key in `settings`.
+    Distances come from one of `graph`, `matrix` and a `roads` key in `settings`.
+
+    Args:
+        sites: A row for each depot, store, station and charger.
+        graph: A road network from osmnx, with lengths in metres. Default: none.
+        matrix: Distances in km between the sites, as `roads.matrix` takes them. Default: none.
+        orders: Orders by date. Default: those in `sites`, every day.
+        arrivals: A log of other customers at the stations. Default: none.
+        settings: Values by dotted key, as in `{"vehicle.battery_kwh": 50}`. Default: none, so
+            that every key has its default.
+
+    Returns:
+        The scenario.
+
+    Raises:
+        InputError: A table, key or value cannot be used, or nothing gives the distances.
     """
     if graph is not None and matrix is not None:
         raise InputError("Both graph and matrix give the distances. Pass one of them.")

@@ -18,6 +18,14 @@ class Rates(NamedTuple):
     swap_deep_kwh: float
     depot_kwh: float
     depot_deep_kwh: float
+    driver_min: float = 0.0
+    fuel_km: float = 0.0
+
+
+def fuel_l_per_km(settings: Settings) -> float:
+    """What a truck burns; nothing if it is electric."""
+    vehicle = settings.vehicle
+    return (vehicle.fuel_l_100km or 0.0) / 100 if vehicle.burns_fuel else 0.0
 
 
 def depot_deep_surcharge(settings: Settings) -> float:
@@ -37,6 +45,8 @@ def rates(settings: Settings) -> Rates:
         swap_deep_kwh=prices.swap_deep_kwh + prices.swap_service_kwh,
         depot_kwh=grid_kwh / settings.depot.efficiency,
         depot_deep_kwh=(grid_kwh + depot_deep_surcharge(settings)) / settings.depot.efficiency,
+        driver_min=prices.driver_hour / 60,
+        fuel_km=fuel_l_per_km(settings) * prices.fuel_l,
     )
 
 

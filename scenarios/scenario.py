@@ -1,6 +1,7 @@
 """A scenario: settings, tables and roads, ready to plan and simulate."""
 
 import datetime
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,30 +9,39 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scenarios import roads
+from scenarios import calendar, roads
 from scenarios.arrays import Floats
-from scenarios.cargo import demand_array, load_limits
 from scenarios.conditions import check_outages
 from scenarios.content import content_hash
 from scenarios.errors import InputError
+from scenarios.hours import Window, daily_periods, turn_of_day_min
+from scenarios.orders import CallTerms, Orders, build_call_terms, build_orders
 from scenarios.settings import Settings
-from scenarios.settings.parsing import override, override_station
+from scenarios.settings.parsing import SectionT, override, override_section
 from scenarios.settings.stations import StationSettings
-from scenarios.sites import Sites, Tables
+from scenarios.settings.world import DepotSettings
+from scenarios.sites import Kind, Sites, Tables
 from scenarios.tables import check_orders_fit, read_tables, table_inputs
 from scenarios.travel import TravelTable
+from scenarios.vehicle_types import VehicleType, build_types, check_types, pack_sizes
 from scenarios.wording import counted
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-DEFAULT_START_DATE = datetime.date(2024, 1, 1)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Made by `load_scenario` or `build_scenario`; changed with `with_settings`."""
+    """A fleet, its sites, its roads and its prices. `load_scenario` and `build_scenario` make one.
+
+    It never changes: `with_settings` and `with_station` give changed copies. Its other
+    attributes and methods are private.
+
+    Attributes:
+        settings: Every scenario key as an attribute, with defaults filled in, as in
+            `scenario.settings.vehicle.battery_kwh`. Each key's name carries its unit.
+    """
 
     settings: Settings
     tables: Tables
@@ -44,57 +54,99 @@ class Scenario:
         return f"<Scenario {self.settings.name!r}: {counts}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        # Workers get the travel table, never the road graph.
-        return {**self.__dict__, "travel": self.travel, "graph": None, "frames": {}}
+        # Workers get the travel tables, never the road graph.
+        travel = self._travel
+        return {**self.__dict__, "_travel": travel, "graph": None, "frames": {}}
 
     @property
     def sites(self) -> Sites:
         return self.tables.sites
 
     @cached_property
-    def travel(self) -> TravelTable:
-        """Distances and times between the sites, measured when first needed."""
-        return roads.measure(self.settings, self.sites, self.graph, self.frames.get("matrix"))
+    def vehicle_types(self) -> dict[str, VehicleType]:
+        return build_types(self.settings, self.sites)
 
     @cached_property
     def limits(self) -> dict[str, float]:
-        """A truck's load limits, in the order of the columns of `demand`."""
-        return load_limits(self.settings)
+        """The most that any truck holds, in the order of the columns of a demand array."""
+        limits = [each.limits for each in self.vehicle_types.values()]
+        return {name: max(own[name] for own in limits) for name in limits[0]}
+
+    @property
+    def travel(self) -> TravelTable:
+        """The first vehicle type's travel table."""
+        return next(iter(self._travel.values()))
+
+    def travel_of(self, vehicle_type: VehicleType) -> TravelTable:
+        """Distances and times between the sites, measured when first needed."""
+        return self._travel[vehicle_type.name]
 
     @cached_property
-    def demand(self) -> Floats:
-        """The base orders: the sites table's, or else those of the first day that has any."""
-        demand = demand_array(self.settings, self.sites.quantities, len(self.sites))
-        dated = self.tables.dated_orders
-        if dated and not demand.any():
-            first = min((date for date in dated if date >= self.start_date), default=min(dated))
-            return self.demand_on(first)
-        return demand
-
-    def demand_on(self, date: datetime.date) -> Floats:
-        """The orders of `date`: the orders table's if there is one, else the base orders."""
-        if not self.tables.dated_orders:
-            return self.demand
-        return demand_array(self.settings, self.tables.dated_orders.get(date, {}), len(self.sites))
+    def _travel(self) -> dict[str, TravelTable]:
+        known = self.__dict__.pop("_earlier_travel", [])
+        tables = {}
+        for name, each in self.vehicle_types.items():
+            valid = (table for old, table in known if roads.still_valid(table, old, each.settings))
+            tables[name] = next(valid, None) or roads.measure(
+                each.settings, self.sites, self.graph, self.frames.get("matrix")
+            )
+            known.append((each.settings, tables[name]))
+        return tables
 
     @cached_property
     def start_date(self) -> datetime.date:
         """The date of day 1."""
-        logged = [log.first_date for log in self.tables.arrivals.values() if log.first_date]
-        first = min(self.tables.dated_orders or logged, default=DEFAULT_START_DATE)
-        return self.settings.calendar.start_date or first
+        return calendar.start_date(self.settings, self.tables)
+
+    @cached_property
+    def plan_date(self) -> datetime.date:
+        """The date that a plan is made for."""
+        return calendar.plan_date(self.settings, self.tables)
+
+    @cached_property
+    def data_days(self) -> int | None:
+        """The days until the dated orders or the logs end; None where there are neither."""
+        return calendar.data_days(self.settings, self.tables)
+
+    @cached_property
+    def orders(self) -> Orders:
+        """The orders that a plan is made for: the sites table's, or else those of `plan_date`."""
+        usual = build_orders(self.settings, self.sites, self.sites.quantities, {})
+        is_dated = self.tables.dated_orders and not len(usual.stores)
+        return self.orders_on(self.plan_date) if is_dated else usual
+
+    def orders_on(self, date: datetime.date) -> Orders:
+        """The orders of `date`: the orders table's if there is one, else the sites table's."""
+        tables = self.tables
+        if not tables.dated_orders:
+            return self.orders
+        quantities, terms = tables.dated_orders.get(date, {}), tables.dated_terms.get(date, {})
+        return build_orders(self.settings, self.sites, quantities, terms)
+
+    def call_terms(self, vehicle_type: VehicleType, orders: Orders) -> CallTerms:
+        """When, for how long and whether trucks of a type may call at each site."""
+        return build_call_terms(vehicle_type, self.sites, orders, self.opening_periods)
+
+    def opening_periods(self, site: int) -> tuple[Window, ...]:
+        """When a station is open, day after day."""
+        own = self.station(self.sites.ids[site])
+        usual = [math.nan if side is None else side for side in (own.open, own.close)]
+        turn_min = max(turn_of_day_min(*each.shift) for each in self.vehicle_types.values())
+        return daily_periods(self.sites.terms[site].hours or ((usual[0], usual[1]),), turn_min)
+
+    @property
+    def demand(self) -> Floats:
+        return self.orders.demand
+
+    def demand_on(self, date: datetime.date) -> Floats:
+        return self.orders_on(date).demand
 
     @cached_property
     def service_min(self) -> Floats:
-        """Time at each store; zero elsewhere."""
-        own = self.sites.service_min[self.sites.stores]
-        minutes = np.zeros(len(self.sites))
-        minutes[self.sites.stores] = np.where(np.isnan(own), self.settings.day.service_min, own)
-        return minutes
+        return self.call_terms(next(iter(self.vehicle_types.values())), self.orders).service_min
 
     def hours(self, site: int) -> tuple[float, float]:
-        """When a site opens and closes, in minutes on the clock; NaN where it does not say."""
-        opens, closes = float(self.sites.open_min[site]), float(self.sites.close_min[site])
+        opens, closes = (self.sites.terms[site].hours or ((np.nan, np.nan),))[0]
         if self.sites.kinds[site] == "station" and np.isnan(opens) and np.isnan(closes):
             station = self.station(self.sites.ids[site])
             opens = np.nan if station.open is None else station.open
@@ -103,54 +155,103 @@ class Scenario:
 
     def station(self, station_id: str) -> StationSettings:
         """One station's settings: the scenario's, under its own values from the sites table."""
-        if station_id not in self._stations:
-            known = ", ".join(list(self._stations)[:20]) or "none"
-            raise InputError(
-                f"{self.sites.source} has no station {station_id!r}. Its stations are: {known}."
-            )
-        return self._stations[station_id]
+        return self._of_site(self._stations, "station", station_id)
+
+    def depot(self, depot_id: str) -> DepotSettings:
+        """One depot's settings, likewise."""
+        return self._of_site(self._depots, "depot", depot_id)
+
+    def settings_at(self, vehicle_type: VehicleType, depot: int) -> Settings:
+        """The settings that hold for trucks of a type that are based at a depot."""
+        return vehicle_type.settings.model_copy(update={"depot": self.depot(self.sites.ids[depot])})
+
+    def pack_kwh(self, station_id: str) -> float:
+        """The size of a station's packs: that of the types that may swap there."""
+        sizes = pack_sizes(self.vehicle_types, self.sites.terms[self.sites.index[station_id]])
+        return next(iter(sizes.values()), self.settings.vehicle.battery_kwh)
 
     @cached_property
     def _stations(self) -> dict[str, StationSettings]:
+        return self._by_site(self.settings.stations, "station")
+
+    @cached_property
+    def _depots(self) -> dict[str, DepotSettings]:
+        return self._by_site(self.settings.depot, "depot")
+
+    def _by_site(self, section: SectionT, kind: Kind) -> dict[str, SectionT]:
         sites = self.sites
         return {
-            station_id: override_station(
-                self.settings.stations,
-                sites.station_values.get(station_id, {}),
-                f"{sites.source}, site {station_id}",
+            site_id: override_section(
+                section, sites.own_values.get(site_id, {}), f"{sites.source}, site {site_id}"
             )
-            for station_id in (sites.ids[site] for site in sites.stations)
+            for site_id, own_kind in zip(sites.ids, sites.kinds, strict=True)
+            if own_kind == kind
         }
 
+    def _of_site(self, sections: Mapping[str, SectionT], kind: Kind, site_id: str) -> SectionT:
+        if site_id not in sections:
+            known = ", ".join(list(sections)[:20]) or "none"
+            raise InputError(
+                f"{self.sites.source} has no {kind} {site_id!r}. Its {kind}s are: {known}."
+            )
+        return sections[site_id]
+
     def with_settings(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with other values for dotted keys, such as `{"policy.min_soc": 0.1}`."""
+        """A copy of the scenario with other settings.
+
+        Args:
+            changes: Values by dotted key, such as `{"policy.min_soc": 0.1}`. None leaves a key
+                out. A vehicle type keeps any value of its own.
+
+        Returns:
+            The changed scenario.
+
+        Raises:
+            InputError: A key is unknown, or a value cannot be used.
+        """
         settings = override(self.settings, changes)
         same_tables = table_inputs(settings) == table_inputs(self.settings)
         tables = self.tables if same_tables else read_tables(settings, self.frames)
-        changed = self._keeping_roads(replace(self, settings=settings, tables=tables), same_tables)
+        changed = replace(self, settings=settings, tables=tables)
         changed.check()
-        return changed
+        return self._lending_travel(changed) if same_tables else changed
 
     def with_station(self, station_id: str, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy in which one station has other values, such as `{"packs": 10}`."""
+        """A copy of the scenario in which one station has other settings.
+
+        Args:
+            station_id: The station's id in the sites table.
+            changes: Values by key under `stations`, such as `{"packs": 10}`.
+
+        Returns:
+            The changed scenario.
+
+        Raises:
+            InputError: There is no such station, a key is unknown, or a value cannot be used.
+        """
         self.station(station_id)
-        values = dict(self.sites.station_values)
+        values = dict(self.sites.own_values)
         values[station_id] = {**values.get(station_id, {}), **changes}
-        tables = replace(self.tables, sites=replace(self.sites, station_values=values))
-        changed = self._keeping_roads(replace(self, tables=tables), same_sites=True)
+        tables = replace(self.tables, sites=replace(self.sites, own_values=values))
+        changed = self._lending_travel(replace(self, tables=tables))
         changed.station(station_id)
         return changed
 
-    def _keeping_roads(self, changed: "Scenario", same_sites: bool) -> "Scenario":
-        travel = self.__dict__.get("travel")
-        if same_sites and travel and roads.still_valid(travel, self.settings, changed.settings):
-            changed.__dict__["travel"] = travel
+    def _lending_travel(self, changed: "Scenario") -> "Scenario":
+        """Let a scenario with the same sites reuse the travel tables that still hold for it."""
+        measured = self.__dict__.get("_travel", {})
+        changed.__dict__["_earlier_travel"] = [
+            *((self.vehicle_types[name].settings, table) for name, table in measured.items()),
+            *self.__dict__.get("_earlier_travel", ()),
+        ]
         return changed
 
     def check(self) -> None:
         """Raise `InputError` if the tables and the settings do not fit together."""
+        check_types(self.vehicle_types, self.tables)
         check_orders_fit(self.settings, self.tables)
         check_outages(self.settings, self._stations)
+        self._by_site(self.settings.depot, "depot")
 
     def paths(self, arcs: Sequence[tuple[int, int]]) -> list[Floats]:
         """For each arc its points as (lon, lat) rows: along the roads, or straight without any."""
@@ -168,6 +269,7 @@ class Scenario:
             self.settings.model_dump(mode="json"),
             replace(self.sites, source=""),  # which follows the working folder
             tables.dated_orders,
+            tables.dated_terms,
             tables.arrivals,
-            replace(self.travel, notes=()),
+            [replace(travel, notes=()) for travel in self._travel.values()],
         )

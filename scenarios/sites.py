@@ -1,21 +1,41 @@
 """What the user's tables say, once they are read."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
+from scenarios.hours import Hours
 
-Kind = Literal["depot", "store", "station"]
+Kind = Literal["depot", "store", "station", "charger"]
+
+
+class Terms(NamedTuple):
+    """What a site asks of a truck that calls. NaN and () stand for values that are not given."""
+
+    hours: Hours = ()
+    service_min: float = math.nan
+    goods_ready_min: float = math.nan  # on the clock
+    vehicle_types: tuple[str, ...] = ()  # those that may call, as written
+
+    def over(self, usual: "Terms") -> "Terms":
+        """These terms, with the `usual` ones where they say nothing."""
+        return Terms(
+            self.hours or usual.hours,
+            usual.service_min if math.isnan(self.service_min) else self.service_min,
+            usual.goods_ready_min if math.isnan(self.goods_ready_min) else self.goods_ready_min,
+            self.vehicle_types or usual.vehicle_types,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """The depot, stores and stations. A site's position here is its index in every array.
+    """Depots, stores, stations and chargers. A site's position here is its index in every array.
 
     NaN stands for a value that the table leaves out. Coordinates are WGS-84.
     """
@@ -26,11 +46,25 @@ class Sites:
     names: tuple[str, ...]
     lat: Floats
     lon: Floats
-    quantities: Mapping[str, Floats]  # base orders by load limit's name
-    open_min: Floats
-    close_min: Floats
-    service_min: Floats
-    station_values: Mapping[str, Mapping[str, Any]]  # id -> dotted key under `stations` -> value
+    quantities: Mapping[str, Floats]  # base orders and pickups, by column
+    terms: tuple[Terms, ...] = ()
+    # id -> dotted key under `stations`, `depot` or `fast_chargers` -> value
+    own_values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    open_min: Floats = field(default_factory=lambda: np.zeros(0))
+    close_min: Floats = field(default_factory=lambda: np.zeros(0))
+    service_min: Floats = field(default_factory=lambda: np.zeros(0))
+    station_values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.terms:
+            columns = (self.open_min.tolist(), self.close_min.tolist(), self.service_min.tolist())
+            terms = tuple(
+                Terms(() if math.isnan(opens) and math.isnan(closes) else ((opens, closes),), own)
+                for opens, closes, own in zip(*columns, strict=True)
+            )
+            object.__setattr__(self, "terms", terms or (Terms(),) * len(self.ids))
+        if not self.own_values:
+            object.__setattr__(self, "own_values", self.station_values)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -44,6 +78,15 @@ class Sites:
     def depot(self) -> int | None:
         """The depot's position; a study of stations alone has none."""
         return self.kinds.index("depot") if "depot" in self.kinds else None
+
+    @cached_property
+    def depots(self) -> Ints:
+        """A study of stations alone has none."""
+        return self._of_kind("depot")
+
+    @cached_property
+    def chargers(self) -> Ints:
+        return self._of_kind("charger")
 
     @cached_property
     def stores(self) -> Ints:
@@ -72,7 +115,9 @@ class Tables:
     """Every table of a scenario but the roads."""
 
     sites: Sites
-    # date -> load limit's name -> a value for each site; empty without `orders.file`
+    # date -> column of orders or pickups -> a value for each site; empty without `orders.file`
     dated_orders: Mapping[datetime.date, Mapping[str, Floats]] = field(default_factory=dict)
     arrivals: Mapping[str, ArrivalLog] = field(default_factory=dict)  # by station id
     notes: tuple[str, ...] = ()  # how files, columns, units and datum were understood
+    # date -> site -> what that date's order says in place of the sites table
+    dated_terms: Mapping[datetime.date, Mapping[int, Terms]] = field(default_factory=dict)

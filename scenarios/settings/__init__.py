@@ -1,14 +1,17 @@
 """The scenario file as frozen, typed sections."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import field_validator
 
 from scenarios.settings.fleet import CargoSettings, DaySettings, PolicySettings, VehicleSettings
 from scenarios.settings.planner import PlannerSettings
-from scenarios.settings.prices import EquipmentSettings, PriceSettings
+from scenarios.settings.prices import EmissionSettings, EquipmentSettings, PriceSettings
 from scenarios.settings.roads import RoadSettings
 from scenarios.settings.section import Section
 from scenarios.settings.stations import StationSettings
 from scenarios.settings.tables import OrderSettings, SiteSettings, TableSettings
+from scenarios.settings.type_keys import group_by_type
 from scenarios.settings.world import (
     CalendarSettings,
     DepotSettings,
@@ -31,6 +34,10 @@ class Settings(Section):
     """Shown under summaries and in reports, for sources and credits."""
     currency: str = "CNY"
     """Shown beside amounts; nothing is converted."""
+    vehicle_types: dict[str, dict[str, Any]] = {}
+    """`[vehicle_types.NAME]` holds keys of `vehicle`, `cargo`, `day`, `prices` and `policy` for one
+    type of truck, as in `vehicle.payload_kg = 1000`. Once there is one, only the named types exist,
+    and those sections are their defaults."""
     sites: SiteSettings = SiteSettings()
     orders: OrderSettings = OrderSettings()
     tables: TableSettings = TableSettings()
@@ -50,6 +57,9 @@ class Settings(Section):
     wear: WearSettings = WearSettings()
     uncertainty: UncertaintySettings = UncertaintySettings()
     equipment: EquipmentSettings = EquipmentSettings()
+    emissions: EmissionSettings = EmissionSettings()
+
+    _grouped = field_validator("vehicle_types", mode="before")(group_by_type)
 
     @property
     def min_soc(self) -> float:

@@ -4,25 +4,43 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from scenarios.clock import DAY_MIN
-from scenarios.settings.section import Amount, Clock, Count, Positive, Section, Share
+from scenarios.clock import DAY_MIN, format_clock
+from scenarios.settings.section import Amount, Clock, Count, CountFromZero, Positive, Section, Share
+
+MOST_TRIPS = 100
 
 
 class VehicleSettings(Section):
     """The truck. Defaults are those of Yang, Gan and Huang 2024."""
 
-    count: Count | None = None
+    count: CountFromZero | None = None
     """Trucks available. Left out: as many as the plan needs."""
+    depot: str | None = None
+    """The id of the depot where these trucks are based. Left out: the planner chooses."""
+    refill: Literal["swap", "plug", "both", "depot", "fuel"] = "swap"
+    """How a truck gets energy in the day: at stations, at chargers, either, not at all, or fuel."""
     curb_kg: Positive = 1730
     """Mass when empty."""
     payload_kg: Positive = 2700
     """The heaviest load."""
     capacity: dict[str, Positive] = {}
-    """Further limits, each on the column of that name, as in `capacity.pallets = 8`."""
+    """Limits on the columns of these names, as in `capacity.pallets = 8`. `capacity.boxes` and
+    `capacity.hanging` replace those that `[cargo]` works out."""
+    height_m: Positive | None = None
+    """Outside height, which bars roads with a lower limit on the map."""
     battery_kwh: Positive = 35
     """Usable energy of a new pack."""
     start_soc: Share = 1
     """Charge on the first morning, and the charge that plans start from."""
+    charge_kw: Positive | None = None
+    """The most power that the truck takes at a fast charger. Left out: whatever the plug gives."""
+    kwh_per_km: Amount | None = None
+    """A flat consumption in place of drag, rolling, stop-and-go and hills. Auxiliary power, cold
+    and luck still act."""
+    range_km: Positive | None = None
+    """The same flat consumption, given as the range from full to empty."""
+    fuel_l_100km: Amount | None = None
+    """Fuel burnt, which `refill = "fuel"` needs."""
     drag_coefficient: Amount = 0.7
     """Aerodynamic drag coefficient."""
     frontal_area_m2: Amount = 9.03
@@ -39,6 +57,37 @@ class VehicleSettings(Section):
     """Heating, cooling and electronics, drawn while driving."""
     stop_go_ms2: Amount = 0
     """Urban stop-and-go loss as this × mass × distance, on urban roads; 0.078 is a fitted value."""
+
+    @model_validator(mode="after")
+    def _one_consumption(self) -> Self:
+        if self.kwh_per_km is not None and self.range_km is not None:
+            raise ValueError(
+                f"kwh_per_km = {self.kwh_per_km:g} and range_km = {self.range_km:g} each give the "
+                "consumption; keep one of them"
+            )
+        if self.burns_fuel and self.fuel_l_100km is None:
+            raise ValueError('refill = "fuel" needs fuel_l_100km; add it')
+        return self
+
+    @property
+    def flat_kwh_per_km(self) -> float | None:
+        """The consumption that replaces the formula, if any. A fuel truck draws on no pack."""
+        if self.burns_fuel:
+            return 0.0
+        return self.battery_kwh / self.range_km if self.range_km else self.kwh_per_km
+
+    @property
+    def swaps(self) -> bool:
+        return self.refill in ("swap", "both")
+
+    @property
+    def plugs_in(self) -> bool:
+        """Whether the truck may call at fast chargers."""
+        return self.refill in ("plug", "both")
+
+    @property
+    def burns_fuel(self) -> bool:
+        return self.refill == "fuel"
 
 
 class CargoSettings(Section):
@@ -62,6 +111,8 @@ class CargoSettings(Section):
     """Width of a hanging garment."""
     garment_kg: Amount = 1
     """Weight of a garment, where an order gives no weight."""
+    unit_kg: dict[str, Amount] = {}
+    """Weight of any other unit, where an order gives no weight, as in `unit_kg.pallets = 350`."""
 
     @model_validator(mode="after")
     def _zone_fits(self) -> Self:
@@ -92,17 +143,46 @@ class PolicySettings(Section):
     """Plan as if consumption were higher by this share."""
     time_slack: Annotated[Amount, Field(le=10)] = 0
     """Plan as if driving and service took longer by this share."""
+    load_margin: Annotated[Amount, Field(le=10)] = 0
+    """Plan as if orders were larger by this share."""
 
 
 class DaySettings(Section):
     """The working day. One that ends before it starts runs over midnight."""
 
     start: Clock = "08:00"  # type: ignore[assignment]
-    """When trucks leave the depot."""
+    """When trucks leave the depot, at the earliest."""
+    latest_start: Clock | None = None
+    """The planner chooses each departure between `start` and this. Left out: `start`."""
     end: Clock = "18:00"  # type: ignore[assignment]
     """When they are planned to be home."""
     service_min: Amount = 15
     """Time at a store that gives none of its own."""
+    service_min_per: dict[str, Amount] = {}
+    """Further time at every store for each unit delivered or picked up, as in
+    `service_min_per.pallets = 2`."""
+    trips: Annotated[Count, Field(le=MOST_TRIPS)] = 1
+    """The most trips, from the depot and back, in a truck's day."""
+    reload_min: Annotated[Amount, Field(le=DAY_MIN)] = 20
+    """Time at the depot between two trips."""
+    max_shift_min: Positive | None = None
+    """The longest time from departure to the last return. In the world, the rest is overtime."""
+
+    @model_validator(mode="after")
+    def _starts_in_order(self) -> Self:
+        if self.latest_start_min > self.end_min:
+            raise ValueError(
+                f"latest_start = {format_clock(self.latest_start_min)} lies outside the working "
+                f"day; choose a time from start = {format_clock(self.start_min)} to "
+                f"end = {format_clock(self.end_min)}"
+            )
+        return self
+
+    @property
+    def latest_start_min(self) -> float:
+        """Minutes from the midnight before the start."""
+        latest_min = self.start_min if self.latest_start is None else self.latest_start
+        return latest_min if latest_min >= self.start_min else latest_min + DAY_MIN
 
     @property
     def start_min(self) -> float:

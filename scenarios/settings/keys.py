@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, get_args, get_origin
 
 from scenarios.settings.section import Section
+from scenarios.settings.type_keys import names_a_type
 
 
 @cache
@@ -44,7 +45,8 @@ def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
     """Nested or dotted keys as dotted ones."""
     flat = {}
     for key, value in values.items():
-        if isinstance(value, Mapping):
+        # An empty `[vehicle_types.NAME]` still names a type.
+        if isinstance(value, Mapping) and (value or not names_a_type(f"{prefix}{key}")):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:
             flat[f"{prefix}{key}"] = value

@@ -4,22 +4,24 @@ import datetime
 import tomllib
 import unicodedata
 from collections.abc import Callable, Mapping
+from itertools import permutations
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
 
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, nearest_word, warn
 from scenarios.settings import Settings
 from scenarios.settings.keys import flatten, given_keys, holds, key_types, nest, owner_of, parts_of
 from scenarios.settings.messages import explain_invalid, explain_unknown, show_value
 from scenarios.settings.roads import ROAD_SOURCES
 from scenarios.settings.section import File, Section
-from scenarios.settings.stations import StationSettings
 from scenarios.settings.toml_file import read_toml
+from scenarios.settings.type_keys import TYPES, may_differ, split_type_key
 
 _FORMAT = Settings.model_fields["format"].default
 _ROAD_KEYS = tuple(f"roads.{source}" for source in ROAD_SOURCES)
+_CONSUMPTION_KEYS = ("vehicle.kwh_per_km", "vehicle.range_km")  # a change to one drops the other
 _DENIALS = ("false", "no", "off", "0", "f", "n")  # all that pydantic takes for false
 _CHANGED = "Changed setting"
 
@@ -69,14 +71,39 @@ def override(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     return _or_raise(*_change_settings(given_keys(settings), changes, _CHANGED, Path.cwd()))
 
 
-def override_station(
-    station: StationSettings, changes: Mapping[str, Any], place: str
-) -> StationSettings:
-    """`station` with other values for keys under `stations`; `place` starts each message."""
+def override_section(section: SectionT, changes: Mapping[str, Any], place: str) -> SectionT:
+    """`section` with one site's own values for its keys; `place` starts each message."""
     if not changes:
-        return station
-    values = _merge(given_keys(station), flatten(changes))
-    return _or_raise(*_validate(StationSettings, values, lambda _: place, Path.cwd()))
+        return section
+    values = _merge(given_keys(section), flatten(changes))
+    return _or_raise(*_validate(type(section), values, lambda _: place, Path.cwd()))
+
+
+override_station = override_section
+
+
+def settings_of_type(settings: Settings, name: str) -> Settings:
+    """`settings` as they hold for one of the named vehicle types."""
+    return _or_raise(*_usable_type_settings(settings, name, lambda _: "Setting"))
+
+
+def _usable_type_settings(
+    settings: Settings, name: str, place_of: Callable[[str], str]
+) -> tuple[Settings, dict[str, str]]:
+    def place(key: str) -> str:
+        return f"{place_of(f'{TYPES}.{name}.{key}')}, [{TYPES}.{name}]"
+
+    own = settings.vehicle_types[name]
+    problems = {
+        key: f"{place(key)}: {key} = {show_value(value)} is the same for every truck. "
+        f"Set it under [{key.partition('.')[0]}]."
+        for key, value in own.items()
+        if not may_differ(key) and owner_of(Settings, key)
+    }
+    usable = {key: value for key, value in own.items() if key not in problems}
+    values = _merge(given_keys(settings), usable)
+    resolved, faults = _validate(Settings, values, place, Path.cwd())
+    return resolved, {f"{TYPES}.{name}.{key}": text for key, text in (problems | faults).items()}
 
 
 def _or_raise(section: SectionT, problems: Mapping[str, str]) -> SectionT:
@@ -94,13 +121,33 @@ def _change_settings(
         if len(chosen) > 1:
             warn(f"{' and '.join(chosen)} are all set; the last, {chosen[-1]}, holds.")
         values = {k: v for k, v in values.items() if k == chosen[-1] or k not in _ROAD_KEYS}
-    settings, problems = _validate(
-        Settings, values, lambda key: _CHANGED if key in changed else source, folder
-    )
+
+    def place_of(key: str) -> str:
+        return _CHANGED if key in changed else source
+
+    settings, problems = _validate(Settings, values, place_of, folder)
+    for name in settings.vehicle_types:
+        if faults := _usable_type_settings(settings, name, place_of)[1]:
+            problems |= faults
+            settings = settings.model_copy(update={TYPES: {**settings.vehicle_types, name: {}}})
+    _warn_of_new_types(written, changed)
     if len(sources := _road_sources(values)) > 1:
         both = " and ".join(f"{key} = {show_value(values[key])}" for key in sources)
         problems["roads"] = f"{source}: {both} each give the distances. Keep one of them."
     return settings, problems
+
+
+def _warn_of_new_types(written: Mapping[str, Any], changed: Mapping[str, Any]) -> None:
+    """A slip in a type's name would add a type, with no limit on its number."""
+
+    def names(values: Mapping[str, Any]) -> set[str]:
+        keys = (key.removeprefix(f"{TYPES}.") for key in values if key.startswith(f"{TYPES}."))
+        return {split_type_key(key)[0] for key in keys}
+
+    known = names(written)
+    for name in sorted(names(changed) - known):
+        if meant := nearest_word(name, known):
+            warn(f"{_CHANGED}: {TYPES}.{name} adds a new type. Did you mean {TYPES}.{meant}?")
 
 
 def _road_sources(values: Mapping[str, Any]) -> list[str]:
@@ -126,7 +173,13 @@ def _from_working_folder(key: str, value: Any) -> Any:
 
 def _merge(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     unset = tuple(f"{key}." for key, value in changes.items() if value is None)
-    kept = {key: value for key, value in values.items() if not key.startswith(unset)}
+    replaced = {
+        key.removesuffix(given) + other
+        for key, value in changes.items()
+        for given, other in permutations(_CONSUMPTION_KEYS)
+        if key.endswith(given) and value is not None
+    }
+    kept = {k: v for k, v in values.items() if not k.startswith(unset) and k not in replaced}
     return {**kept, **changes}
 
 

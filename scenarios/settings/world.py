@@ -30,7 +30,7 @@ def _short_weekday(value: Any) -> Any:
 
 
 class DepotSettings(Section):
-    """Overnight charging."""
+    """Charging at every depot, unless the sites table has a column of the key's name."""
 
     plug_kw: Positive = 7
     """Grid power of a plug."""
@@ -42,6 +42,8 @@ class DepotSettings(Section):
     """Share of grid energy that reaches the pack."""
     charging: Literal["immediate", "cheapest", "flattest"] = "immediate"
     """Charge at once, in the cheapest hours, or with the flattest peak."""
+    top_up: bool = False
+    """During a reload a truck takes what `plug_kw` gives in that time, and waits no longer."""
 
 
 class TariffPeriod(Section):
@@ -51,8 +53,8 @@ class TariffPeriod(Section):
     """When the period starts."""
     end: Clock
     """When it ends; before `start`, it runs over midnight."""
-    price_kwh: Amount
-    """For each kWh from the grid."""
+    price_kwh: Number
+    """For each kWh from the grid; it may be negative."""
     months: tuple[Month, ...] = ()
     """The months in which it applies, 1 to 12. Left out: all."""
 
