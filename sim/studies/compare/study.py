@@ -71,7 +71,7 @@ def compare(
         else [scenario]
     )
     for each in scenarios:
-        check_inputs(each, plan)
+        check_inputs(each, None)
     if not isinstance(vary, Mapping | None):
         raise InputError(
             f'vary = {vary!r}: give values by key, as in {{"stations.packs": [4, 6]}}.'

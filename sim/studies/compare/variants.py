@@ -7,13 +7,13 @@ from itertools import islice, product
 from typing import Any
 
 from planner.checking.checker import follow_routes
+from planner.checking.given import check_plan
 from planner.model.plan import Plan
 from planner.model.problem import build_problem
 from scenarios.content import content_hash
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
-from sim.studies.evidence import wording
 from sim.studies.running.planning import (
     PlanRequest,
     make_plans,
@@ -72,13 +72,14 @@ def _shown(value: object) -> str:
 
 def kept_plan(variant: Variant, plan: Plan) -> Plan:
     """`plan`, priced under a variant. Routes for which it has no truck are left unserved."""
-    problem = build_problem(variant.scenario)
-    stops = dict.fromkeys(stop for route in plan.routes for stop in route.stops)
-    if unknown := [stop for stop in stops if stop not in variant.scenario.sites.index]:
+    try:
+        check_plan(plan, variant.scenario)
+    except InputError as error:
         raise InputError(
-            f"Variant {variant.name} has no site {wording.listing(unknown)}, which the plan "
-            "visits. Leave the plan out, and each variant gets its own."
-        )
+            *(f"Variant {variant.name}: {problem}" for problem in error.problems),
+            "Leave the plan out, and each variant gets its own.",
+        ) from None
+    problem = build_problem(variant.scenario)
     return follow_routes(problem, site_routes(problem, plan)[: problem.max_vehicles])
 
 
@@ -110,7 +111,7 @@ def _best(request: PlanRequest, own: Plan, pool: Sequence[Plan]) -> Plan:
 
 def _adopted(request: PlanRequest, own: Plan, other: Plan) -> Plan | None:
     """The routes of `other` with swaps placed for `search`, if they serve the stores of `own`."""
-    problem, cautious = request.problem, request.cautious_problem
+    problem, cautious = request.problem, request.problem.cautious()
     position = {site: index for index, site in enumerate(problem.ids)}
     stores = set(problem.stores.tolist())
     routes = []
@@ -127,5 +128,5 @@ def _adopted(request: PlanRequest, own: Plan, other: Plan) -> Plan | None:
 
 def _rank(request: PlanRequest, plan: Plan) -> float:
     """The cost that the search minimises."""
-    cautious = request.cautious_problem
+    cautious = request.problem.cautious()
     return round(follow_routes(cautious, site_routes(cautious, plan)).cost.total, 6)

@@ -43,17 +43,13 @@ class Margins:
         return replace(self, **changes)
 
     def applied(self, request: PlanRequest, share: float = 1.0) -> PlanRequest:
-        """`search` with `share` of the margins, and all of the tolls."""
+        """`request` with `share` of the margins, and all of the tolls."""
         problem, tolls = request.problem, dict(self.tolls)
         if tolls:
             by_site = np.array([tolls.get(site, 0.0) for site in problem.ids])
             problem = replace(problem, station_toll=by_site)
-        return replace(
-            request,
-            problem=problem,
-            energy_margin=request.energy_margin + self.energy_margin * share,
-            time_slack=request.time_slack + self.time_slack * share,
-        )
+        problem = problem.with_more_margin(self.energy_margin * share, self.time_slack * share)
+        return replace(request, problem=problem)
 
 
 def plans_with_margins(
@@ -77,7 +73,9 @@ def _reswapped(request: PlanRequest, base: Plan, margins: Margins) -> list[list[
     for route in site_routes(request.problem, base):
         own = replace(margins, tolls=tuple((at, toll * trucks[at]) for at, toll in margins.tolls))
         if own not in problems:
-            problems = {own: [own.applied(request, share).cautious_problem for share in _FALLBACKS]}
+            problems = {
+                own: [own.applied(request, share).problem.cautious() for share in _FALLBACKS]
+            }
         placements = (with_new_swaps(problem, route) for problem in problems[own])
         routes.append(next(filter(None, placements), route))
         trucks.update(request.problem.ids[site] for site in routes[-1])
@@ -95,7 +93,7 @@ def _replanned(
         problem = _remainder(request.problem, base, routes)
         if not len(problem.stores):
             break
-        if problem.max_vehicles == 0:
+        if not problem.has_trucks:
             return None
         own = replace(request, problem=problem, warm_start=None if routes else base)
         [plan] = make_plans(runner, [margins.applied(own, share)], "Planning")
@@ -107,6 +105,4 @@ def _remainder(problem: Problem, base: Plan, routes: Sequence[Sequence[int]]) ->
     """The stores of `base` and the trucks that `routes` leave over."""
     wanted = {site for route in site_routes(problem, base) for site in route}
     wanted -= {site for route in routes for site in route}
-    trucks = problem.max_vehicles and problem.max_vehicles - len(routes)
-    stores = problem.stores[np.isin(problem.stores, list(wanted))]
-    return replace(problem, stores=stores, max_vehicles=trucks)
+    return problem.remainder(wanted, routes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypedDict
 
+from planner.checking.given import check_plan
 from planner.model.plan import Plan
 from scenarios.errors import InputError
 from scenarios.progress import Progress
@@ -135,14 +136,12 @@ def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
-def check_inputs(scenario: object, plan: object) -> None:
-    """Refuse a path or a dictionary where a loaded scenario or plan belongs."""
+def check_inputs(scenario: object, plan: Plan | None) -> None:
+    """Refuse a path where a loaded scenario belongs, and a plan that it cannot drive."""
     if not isinstance(scenario, Scenario):
         raise InputError(
             f"scenario is a {type(scenario).__name__}: pass what load_scenario or build_scenario "
             "returns."
         )
-    if plan is not None and not isinstance(plan, Plan):
-        raise InputError(
-            f"plan is a {type(plan).__name__}: pass what plan_routes or read_plan returns."
-        )
+    if plan is not None:
+        check_plan(plan, scenario)

@@ -22,17 +22,10 @@ class PlanRequest:
     """The arguments of one run of the planner."""
 
     problem: Problem
-    energy_margin: float
-    time_slack: float
-    demand_exponent: float
     seed: int
     seconds: float | None = None
     iterations: int | None = None
     warm_start: Plan | None = None
-
-    @property
-    def cautious_problem(self) -> Problem:
-        return self.problem.with_margins(self.energy_margin, self.time_slack)
 
     def run(self, progress: Any = None) -> Plan:
         from planner.planning import solve
@@ -45,10 +38,7 @@ def plan_request(
     scenario: Scenario, seed: int, seconds: float | None = None, iterations: int | None = None
 ) -> PlanRequest:
     """The search that `plan_routes` runs."""
-    policy, planner = scenario.settings.policy, scenario.settings.planner
-    margins = policy.energy_margin, policy.time_slack
-    problem = build_problem(scenario)
-    return PlanRequest(problem, *margins, planner.demand_exponent, seed, seconds, iterations)
+    return PlanRequest(build_problem(scenario), seed, seconds, iterations)
 
 
 def needs_plan(scenario: Scenario) -> bool:

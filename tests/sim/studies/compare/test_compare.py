@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, InputWarning
 from sim import compare
 from sim.studies.running import planning
 from tests.sim.studies.cases import (
@@ -72,7 +72,8 @@ def test_each_variant_gets_its_own_plan_unless_one_is_given():
 
 def test_a_variant_with_too_few_trucks_for_the_given_plan_does_not_win():
     scenario = near_the_line()
-    result = compare(scenario, direct_plan(scenario), vary={"vehicle.count": [3, 2]}, **QUICK)
+    with pytest.warns(InputWarning, match="counts as missed"):
+        result = compare(scenario, direct_plan(scenario), vary={"vehicle.count": [3, 2]}, **QUICK)
     assert not result.ok
     assert list(result.simulations["vehicle.count=2"].plan.unserved) == ["c"]
     assert "is vehicle.count=2" not in result.answer
@@ -85,7 +86,7 @@ def test_scenarios_with_other_sites_compare_and_dropping_stores_does_not_win():
     assert list(result.simulations) == ["short", "whole"]
     assert not result.ok
     assert "is whole." in result.answer
-    with pytest.raises(InputError, match="short has no site b"):
+    with pytest.raises(InputError, match=r"Variant short: .* stops at 'b'"):
         compare([whole, short], direct_plan(whole))
 
 

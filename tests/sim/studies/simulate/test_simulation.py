@@ -13,10 +13,17 @@ from scipy import stats
 from planner.model.plan import Plan
 from scenarios.errors import InputError, InputWarning
 from scenarios.spreadsheet import from_text
-from sim import simulate
+from sim import harden, robustness, simulate
 from sim.studies.running.spool import csv_rows
 from sim.studies.simulate import precision
-from tests.sim.studies.cases import EXACT_WAIT_MIN, direct_plan, fleet, near_the_line, station
+from tests.sim.studies.cases import (
+    EXACT_WAIT_MIN,
+    direct_plan,
+    fleet,
+    near_the_line,
+    plan_of,
+    station,
+)
 
 
 def test_a_world_without_luck_runs_once_and_costs_what_was_planned():
@@ -151,6 +158,19 @@ def test_names_stay_text_in_a_notebook_and_json_is_strict():
 def test_a_bad_option_is_named(options):
     with pytest.raises(InputError, match=next(iter(options))):
         simulate(station(), **options)
+
+
+@pytest.mark.parametrize("study", [simulate, robustness, harden])
+def test_a_plan_for_another_scenario_is_refused(study):
+    with pytest.raises(InputError, match="stops at 'a'"):
+        study(fleet({"z": (5, 0)}), direct_plan(near_the_line()))
+
+
+def test_what_a_given_plan_cannot_carry_counts_as_missed():
+    scenario = fleet({"a": (10, 0), "b": (11, 0)})
+    with pytest.warns(InputWarning, match="counts as missed"):
+        result = simulate(scenario, plan_of(scenario, "D a b D"), days=1)
+    assert result.metrics.loc["unserved_share", "mean"] == 0.5
 
 
 def test_a_path_for_a_scenario_and_a_mistyped_keyword_are_refused():
