@@ -11,7 +11,7 @@ _SECTIONS = ("vehicle", "cargo", "day", "prices", "policy")
 _SHARED = (
     *("cargo.box_kg", "cargo.garment_kg", "cargo.unit_kg"),
     *("prices.depot_kwh", "prices.missed_delivery"),
-    *("policy.replan", "policy.replan_iterations"),
+    *("policy.replan", "policy.replan_iterations", "policy.load_margin"),
 )
 _NAME_AND_KEY = re.compile(rf"(.+?)\.((?:{'|'.join(_SECTIONS)})(?:\..*)?)")
 _NAME_AND_STRAY_KEY = re.compile(r"(.*?)\.(\D.*)")  # the dot of "3.5t" is part of the name
