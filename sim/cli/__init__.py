@@ -10,6 +10,7 @@ import typer
 
 from scenarios.errors import InputError
 from sim.cli import inputs, planning, studies
+from sim.cli.invocation import Invocation
 from sim.cli.options import BAD_INPUT
 from sim.cli.terminal import complain, plain_warnings
 
@@ -51,8 +52,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line and exit with its code."""
     typed = sys.argv[1:] if arguments is None else arguments
     try:
-        with plain_warnings():
-            app(typed, prog_name="swapfleet", obj=typed)
+        with plain_warnings() as warned:
+            app(typed, prog_name="swapfleet", obj=Invocation(typed, warned))
     except InputError as error:
         complain("error", *error.problems)
         sys.exit(BAD_INPUT)

@@ -1,11 +1,14 @@
 """The `plan` command."""
 
+import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from scenarios.errors import InputError
+from sim.cli import output_files
 from sim.cli.options import (
     FELL_SHORT,
     AsJson,
@@ -16,7 +19,8 @@ from sim.cli.options import (
     Seed,
     load,
 )
-from sim.cli.terminal import print_json, progress_bar, say
+from sim.cli.progress import progress_bar
+from sim.cli.terminal import print_json, say
 
 if TYPE_CHECKING:
     from planner.model.plan import Plan
@@ -57,14 +61,11 @@ def plan(
     Ctrl-C ends the search and keeps the best plan so far.
     """
     from planner.files.benchmarks import is_benchmark_file, read_benchmark
-    from planner.files.plan_file import check_plan_target, read_plan, write_plan
+    from planner.files.plan_file import read_plan, write_plan
     from planner.planning import plan_routes, solve
-    from sim.cli import plan_summary, targets
+    from sim.cli import plan_summary
 
-    checks = (check_plan_target, targets.GEOJSON.check, targets.DRIVER_STOPS.check)
-    for path, check in zip((out, geojson, stops), checks, strict=True):
-        if path:
-            check(path)
+    _check_outputs(out, geojson, stops)
     search: dict[str, Any] = {"method": method or "ga-aco", "seed": seed, "workers": workers}
     search |= {"seconds": seconds, "iterations": iterations, "patience": patience}
     scenario = None
@@ -97,12 +98,26 @@ def plan(
         raise typer.Exit(FELL_SHORT)
 
 
+def _check_outputs(out: Path | None, geojson: Path | None, stops: Path | None) -> None:
+    """Before the search, so that none is wasted."""
+    from planner.files.plan_file import check_plan_target
+
+    checks = (check_plan_target, output_files.GEOJSON.check, output_files.DRIVER_STOPS.check)
+    taken = set()
+    for path, check in zip((out, geojson, stops), checks, strict=True):
+        if path:
+            check(path)
+            if os.path.realpath(path) in taken:
+                raise InputError(f"{path} is named for two outputs. Give each a file of its own.")
+            taken.add(os.path.realpath(path))
+
+
 def _export(plan: "Plan", scenario: "Scenario", geojson: Path | None, stops: Path | None) -> None:
     from planner.files.export import driver_stops, routes_geojson
-    from scenarios.files import write_atomically, write_json
     from scenarios.spreadsheet import frame_csv
 
     if geojson:
-        write_json(geojson, {"generator": "swapfleet", **routes_geojson(plan, scenario)}, None)
+        features = {"generator": "swapfleet", **routes_geojson(plan, scenario)}
+        output_files.GEOJSON.write(geojson, json.dumps(features, ensure_ascii=False) + "\n")
     if stops:
-        write_atomically(stops, frame_csv(driver_stops(plan, scenario)))
+        output_files.DRIVER_STOPS.write(stops, frame_csv(driver_stops(plan, scenario)))

@@ -1,10 +1,7 @@
 """What every study command does: read the shared options, run, store, print and exit."""
 
-import contextlib
 import functools
 import inspect
-import os
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,15 +10,13 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from sim.cli import options
-from sim.cli.terminal import complain, print_json, progress_bar, say
+from sim.cli.progress import progress_bar
+from sim.cli.terminal import complain, print_json, say
 
 if TYPE_CHECKING:
     from planner.model.plan import Plan
     from scenarios.scenario import Scenario
     from sim.studies.evidence.results import Result
-
-# These change no figure, so the stored command leaves them out and equal runs give equal files.
-_UNSTORED_OPTIONS = ("--out", "--workers", "--cluster")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,13 +52,16 @@ class StudyOptions:
         from sim.report.saving import publish
         from sim.store import ResultsFolder, file_names
 
+        # The plan that is given may lie in the folder, edited. Only `harden` makes another.
+        kept = self.plan_file if name != "hardening" else None
+        invocation = self.context.obj
         try:
-            with ResultsFolder(out, file_names(name)) as folder, progress_bar() as progress:
+            with ResultsFolder(out, file_names(name), kept) as folder, progress_bar() as progress:
                 if name in ("simulation", "robustness"):
                     keywords["records"] = folder.draft
                 result = study(progress=progress, checkpoint=folder.checkpoint, **keywords)
                 progress("Writing the report", 0)
-                publish(result, folder, _stored_command(self.context.obj))
+                publish(result, folder, invocation.stored_command(), invocation.stored_warnings())
         except KeyboardInterrupt:
             complain("note", "Stopped. Earlier results are whole, and the same command resumes.")
             raise typer.Exit(options.INTERRUPTED) from None
@@ -96,17 +94,15 @@ class StudyOptions:
     def run_to_plan_file(self, name: str, study: Callable[..., "Result"], out: Path) -> None:
         """Write only the plan, to `out`, and the report beside it."""
         from planner.files.plan_file import check_plan_target, write_plan
-        from scenarios.files import write_atomically
-        from sim.cli.targets import REPORT_FILE
-        from sim.store import REPORT, discard_results
+        from sim.store import REPORT, check_report_target, discard_results, write_page
 
         report, folder = out.with_suffix(".html"), out.with_name(f".{out.name}.swapfleet")
         check_plan_target(out)
-        REPORT_FILE.check(report)
+        check_report_target(report)
         result = self._run(name, study, folder)
         if result.plan is not None:
             write_plan(result.plan, out)
-        write_atomically(report, (folder / REPORT).read_bytes())
+        write_page(report, (folder / REPORT).read_bytes())
         discard_results(folder)
         self._print(result, [out, report], with_plan=True)
 
@@ -123,22 +119,3 @@ def study_command(command: Callable[..., None]) -> Callable[..., None]:
     with_shared.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_shared.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_shared
-
-
-def _stored_command(typed: Sequence[str]) -> str:
-    kept, words = ["swapfleet"], iter(typed)
-    for word in words:
-        if word in _UNSTORED_OPTIONS:
-            next(words, None)
-        elif word.partition("=")[0] not in (*_UNSTORED_OPTIONS, "--json"):
-            kept.append(_relative(word))
-    return shlex.join(kept)
-
-
-def _relative(word: str) -> str:
-    """Results get mailed, and a full path would tell of the sender's machine."""
-    head, equals, tail = word.rpartition("=")
-    with contextlib.suppress(ValueError, OSError):  # as for a path on another drive
-        if Path(tail).is_absolute() and Path(tail).exists():
-            return f"{head}{equals}{os.path.relpath(tail)}"
-    return word

@@ -1,19 +1,12 @@
 """Results and their report, on disk."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.files import write_atomically
 from sim.report.page import render
-from sim.store import (
-    REPORT,
-    ResultsFolder,
-    file_names,
-    is_our_report,
-    open_results,
-    write_contents,
-)
+from sim.store import REPORT, ResultsFolder, open_results, write_contents, write_page
 from sim.studies.evidence.results import Result
 
 
@@ -37,15 +30,17 @@ def save_results(result: Result, folder: str | os.PathLike[str]) -> Path:
         raise InputError(
             f"result is a {type(result).__name__}: pass what simulate or another study returns."
         )
-    with ResultsFolder(Path(folder), file_names(result.to_dict()["study"])) as held:
+    with ResultsFolder(Path(folder), ()) as held:
         publish(result, held)
     return Path(folder) / REPORT
 
 
-def publish(result: Result, folder: ResultsFolder, command: str | None = None) -> None:
+def publish(
+    result: Result, folder: ResultsFolder, command: str | None = None, warnings: Sequence[str] = ()
+) -> None:
     """Complete the folder's draft with `result` and its report, and put it in place."""
-    write_contents(result, folder.draft, command)
-    write_atomically(folder.draft / REPORT, render(open_results(folder.draft)))
+    write_contents(result, folder.draft, command, warnings)
+    write_page(folder.draft / REPORT, render(open_results(folder.draft)))
     folder.publish()
 
 
@@ -54,7 +49,5 @@ def write_report(folder: str | os.PathLike[str]) -> Path:
     stored = open_results(folder)
     stored.check_unchanged()
     path = stored.folder / REPORT
-    if path.exists() and not is_our_report(path):
-        raise InputError(f"{path} is not swapfleet's, so it is left as it is. Move it.")
-    write_atomically(path, render(stored))
+    write_page(path, render(stored))
     return path

@@ -2,7 +2,8 @@
 
 from sim.store.contents import file_names, write_contents
 from sim.store.folder import ResultsFolder, discard_results
-from sim.store.layout import REPORT, REPORT_MARK, is_our_report
+from sim.store.layout import REPORT
+from sim.store.report_file import REPORT_MARK, check_report_target, write_page
 from sim.store.stored import StoredResults, open_results
 
 __all__ = [
@@ -10,9 +11,10 @@ __all__ = [
     "REPORT_MARK",
     "ResultsFolder",
     "StoredResults",
+    "check_report_target",
     "discard_results",
     "file_names",
-    "is_our_report",
     "open_results",
     "write_contents",
+    "write_page",
 ]

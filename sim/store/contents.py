@@ -1,8 +1,9 @@
 """What goes into a results folder: all that a report needs, without the scenario's files."""
 
 import dataclasses
+import os
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from planner.files.export import driver_stops, routes_geojson
-from planner.files.plan_file import write_plan
 from scenarios.arrays import Floats
 from scenarios.conditions import grid_prices
 from scenarios.files import file_hash, write_atomically, write_json
@@ -47,7 +47,11 @@ def file_names(study: str) -> list[str]:
 
 
 def write_contents(
-    result: Result, folder: Path, command: str | None = None, record_reps: int | None = None
+    result: Result,
+    folder: Path,
+    command: str | None = None,
+    warnings: Sequence[str] = (),
+    record_reps: int | None = None,
 ) -> None:
     """Fill `folder` with all but the report. Record tables that are already there are kept."""
     scenario, plan = result.scenario, result.plan
@@ -57,7 +61,7 @@ def write_contents(
     write_json(folder / layout.SUMMARY, result.to_dict())
     write_json(folder / layout.MAP, _geometry(result, folder), indent=None)
     if plan is not None:
-        write_plan(plan, folder / layout.PLAN)
+        write_json(folder / layout.PLAN, plan.to_dict())
         write_atomically(folder / layout.DRIVER_STOPS, frame_csv(driver_stops(plan, scenario)))
         if _is_located(scenario):
             write_json(folder / layout.ROUTES, routes_geojson(plan, scenario), indent=None)
@@ -69,7 +73,7 @@ def write_contents(
         "start_date": scenario.start_date,
         "day_start_min": scenario.settings.day.start_min,
         "grid_prices": [_price_changes(scenario, month) for month in range(1, 13)],
-        **_settings(scenario),
+        **_settings(scenario, warnings),
         "sites": _sites(scenario),
         "routes": [dataclasses.asdict(route) for route in plan.routes] if plan else [],
         "unserved": plan.unserved if plan else {},
@@ -78,14 +82,17 @@ def write_contents(
     write_json(folder / layout.MANIFEST, plain(manifest), indent=1)
 
 
-def _settings(scenario: Scenario) -> dict[str, Any]:
+def _settings(scenario: Scenario, warnings: Sequence[str]) -> dict[str, Any]:
+    """Results get mailed, and a full path would tell of the sender's machine."""
     settings = scenario.settings
     values = flatten(settings.model_dump(mode="json")) | {"policy.min_soc": settings.min_soc}
     for key, kind in key_types(type(settings)).items():
-        # Results get mailed, and a full path would tell of the sender's machine.
         if holds(kind, Path) and values.get(key):
-            values[key] = Path(str(values[key])).name
-    return {"settings": values, "given_keys": sorted(given_keys(settings))}
+            path = Path(str(values[key]))
+            values[key] = path.name
+            for full in (os.path.realpath(path), str(path)):
+                warnings = [warning.replace(full, path.name) for warning in warnings]
+    return {"settings": values, "given_keys": sorted(given_keys(settings)), "warnings": warnings}
 
 
 def _price_changes(scenario: Scenario, month: int) -> list[tuple[int, float]]:

@@ -5,6 +5,7 @@ into place, and a move that was cut short is finished by whoever opens the resul
 """
 
 import contextlib
+import os
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,21 +13,30 @@ from typing import Self
 
 import filelock
 
-from planner.files.plan_file import check_plan_target
 from scenarios.errors import InputError
 from scenarios.files import file_hash, writing_to
-from sim.store.layout import MANIFEST, PLAN, REPORT, is_our_report, read_manifest
+from scenarios.outputs import remember
+from sim.store.layout import EXPORTS, MANIFEST, REPORT, read_manifest
+from sim.store.report_file import why_not_ours
 
 _WORK = ".swapfleet-work"
 _COMMITTED = "committed"
 
 
 class ResultsFolder:
-    """A folder held for one run, which will write the files `names` to `draft` and `publish`."""
+    """A folder held for one run, which will write the files `names` to `draft` and `publish`.
 
-    def __init__(self, path: str | Path, names: Iterable[str]) -> None:
+    `given_plan` is the file that the run's plan was read from. If the user has edited it and it
+    is one of the folder's exports, it stays in place of the new one.
+    """
+
+    def __init__(
+        self, path: str | Path, names: Iterable[str], given_plan: Path | None = None
+    ) -> None:
         self.path = Path(path)
         self._names = tuple(names)
+        given = given_plan and os.path.realpath(given_plan)
+        self._given = {name for name in EXPORTS if os.path.realpath(self.path / name) == given}
         self._work = self.path / _WORK
         self.draft = self._work / "draft"
         self.checkpoint = self._work / "checkpoint"  # outlives a run that is stopped
@@ -47,7 +57,7 @@ class ResultsFolder:
         try:
             with writing_to(self.path):
                 self._move_into_place()
-                _refuse_foreign_files(self.path, self._names)
+                _refuse(self._users_files(set(self._names) - self._given))
                 shutil.rmtree(self.draft, ignore_errors=True)
                 self.draft.mkdir()
         except BaseException:
@@ -68,10 +78,32 @@ class ResultsFolder:
     def publish(self) -> None:
         """Let the drafted files take the place of the earlier results."""
         with writing_to(self.path):
-            _refuse_foreign_files(self.path, [file.name for file in self.draft.iterdir()])
+            theirs = self._users_files(file.name for file in self.draft.iterdir())
+            for path in list(theirs):
+                drafted = self.draft / path.name
+                if path.name in self._given or file_hash(path) == file_hash(drafted):
+                    drafted.unlink()
+                    del theirs[path]
+            _refuse(theirs)
             self.draft.rename(self._work / _COMMITTED)
             self._move_into_place()
         shutil.rmtree(self.checkpoint, ignore_errors=True)
+
+    def _users_files(self, names: Iterable[str]) -> dict[Path, str]:
+        """Those of the files `names` that are there and are not as we left them, and why."""
+        manifest = read_manifest(self.path)
+        hashes = manifest["files"] if manifest else {}
+
+        def why(path: Path) -> str:
+            if path.name == REPORT:
+                return why_not_ours(path)
+            if path.name in hashes:
+                is_edited = hashes[path.name] != file_hash(path)
+                return "was changed after swapfleet wrote it" if is_edited else ""
+            return "" if manifest and path.name == MANIFEST else "is not part of earlier results"
+
+        present = [self.path / name for name in sorted(names) if (self.path / name).exists()]
+        return {path: reason for path in present if (reason := why(path))}
 
     def _move_into_place(self) -> None:
         committed = self._work / _COMMITTED
@@ -83,6 +115,8 @@ class ResultsFolder:
             # The manifest goes last: while it is here, the move is known to be unfinished.
             for file in sorted(committed.iterdir(), key=lambda file: file.name == MANIFEST):
                 file.replace(self.path / file.name)
+                if file.name in EXPORTS:
+                    remember(self.path / file.name)
         shutil.rmtree(committed, ignore_errors=True)
 
 
@@ -102,26 +136,7 @@ def discard_results(folder: Path) -> None:
         folder.rmdir()
 
 
-def _refuse_foreign_files(folder: Path, names: Iterable[str]) -> None:
-    manifest = read_manifest(folder)
-    hashes = manifest["files"] if manifest else {}
-
-    def is_ours(path: Path) -> bool:
-        if path.name == MANIFEST:
-            return manifest is not None
-        if path.name == REPORT:
-            return is_our_report(path)
-        if path.name == PLAN:
-            check_plan_target(path)
-            return True
-        return path.name in hashes and hashes[path.name] == file_hash(path)
-
-    def refusal(path: Path) -> str:
-        why = (
-            "was changed after swapfleet wrote it" if path.name in hashes else "is not swapfleet's"
-        )
-        return f"{path} {why}, so it is left as it is. Move it, or name another results folder."
-
-    present = [folder / name for name in sorted(names) if (folder / name).exists()]
-    if problems := [refusal(path) for path in present if not is_ours(path)]:
-        raise InputError(*problems)
+def _refuse(reasons: dict[Path, str]) -> None:
+    remedy = "so it is left as it is. Move it, or name another results folder."
+    if reasons:
+        raise InputError(*(f"{path} {why}, {remedy}" for path, why in reasons.items()))

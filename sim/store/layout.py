@@ -1,4 +1,4 @@
-"""The files of a results folder, and how ours are told from the user's."""
+"""The files of a results folder, and the manifest that lists them."""
 
 import json
 from pathlib import Path
@@ -16,15 +16,7 @@ ROUTES = "routes.geojson"
 DRIVER_STOPS = "driver_stops.csv"
 REPORT = "report.html"
 
-REPORT_MARK = '<meta name="generator" content="swapfleet">'  # near the top of every report
-
-
-def is_our_report(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return REPORT_MARK.encode() in file.read(2000)
-    except OSError:
-        return False
+EXPORTS = (PLAN, ROUTES, DRIVER_STOPS)  # for the user to take and edit; no report is built on them
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:

@@ -79,9 +79,8 @@ class StoredResults:
 
     def check_unchanged(self) -> None:
         """Raise `InputError` if a file that reports are built from is missing or was edited."""
-        exports = (layout.PLAN, layout.ROUTES, layout.DRIVER_STOPS)
         for name, written in self.manifest["files"].items():
-            if name not in exports and file_hash(self.folder / name) != written:
+            if name not in layout.EXPORTS and file_hash(self.folder / name) != written:
                 raise _damaged(self.folder / name)
 
     def _json(self, name: str) -> Any:

@@ -31,6 +31,7 @@ _STUDIES: dict[str, Callable[[Run], list[Section]]] = {
 def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
     """The sections that have something to show, with `days` replayed."""
     sections = [
+        events.warnings_section(run),
         events.unserved_section(run),
         *(_STUDIES[run.study](run) if run.study in _STUDIES else ()),
         _day_section(run, days),

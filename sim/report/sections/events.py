@@ -1,4 +1,4 @@
-"""What went wrong: stores that the plan leaves out, and events on the way."""
+"""What went wrong: doubtful input, stores that the plan leaves out, and events on the way."""
 
 from scenarios.clock import DAY_MIN, format_clock
 from scenarios.wording import counted
@@ -22,6 +22,12 @@ _EVENTS = {
     "diverted": "Changed its swaps",
 }
 _EXAMPLES = 8
+
+
+def warnings_section(run: Run) -> Section:
+    rows = [[warning] for warning in run.manifest.get("warnings", ())]
+    table = Table("", ["What swapfleet warned of when it ran"], rows, "run.json")
+    return Section("warnings", "Warnings", [table], "These may bear on the answer.")
 
 
 def unserved_section(run: Run) -> Section:

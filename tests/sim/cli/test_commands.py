@@ -194,3 +194,32 @@ def test_stations_alone_need_no_plan_whatever_the_options(swapfleet):
     assert result["plan"] is None
     stored = json.loads(Path("swapfleet-out/run.json").read_text())
     assert stored["command"] == "swapfleet run one.toml --iterations 5 --days 3"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("check",), ("distances",), ("plan",), ("run", "--days", 1), ("harden", "--days", 1),
+     ("compare", "--days", 1, "--vary", "prices.swap_kwh=1,2"), ("robustness", "--days", 1)],
+    ids=lambda command: command[0],
+)  # fmt: skip
+def test_a_warning_reaches_the_user_once_in_every_command_and_in_the_report(
+    swapfleet, command, tmp_path_factory
+):
+    elsewhere = tmp_path_factory.mktemp("elsewhere")
+    (elsewhere / "sites.csv").write_text(
+        "id,kind,lat,lon,boxes\nD,depot,31,121,\nA,store,31.1,121,3\nS,station,31.1,121.1,4\n"
+    )
+    (elsewhere / "city.toml").write_text('sites.file = "sites.csv"\nroads.detour_factor = 1.3\n')
+    outcome = swapfleet(command[0], elsewhere / "city.toml", *command[1:], "--json")
+    assert outcome.json
+    assert outcome.err.count("a station takes no order") == 1
+    if command[0] == "run":
+        page = Path("swapfleet-out/report.html").read_text("utf-8")
+        assert "a station takes no order" in page
+        assert str(elsewhere) not in page
+
+
+def test_days_left_out_end_with_the_dated_orders(swapfleet):
+    Path("orders.csv").write_text("date,id,boxes\n2026-10-01,1,7\n2026-10-03,5,6\n")
+    result = swapfleet("simulate", "shanghai", "--set", "orders.file=orders.csv", "--json").json
+    assert result["days"] == 3

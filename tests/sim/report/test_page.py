@@ -8,7 +8,6 @@ import pytest
 from sim import open_results, save_results, simulate
 from sim.report.labels import measure, spelt_out
 from sim.report.page import render
-from sim.store import is_our_report
 from tests.sim.report.cases import STATION, fleet_on_roads, on_roads, payload
 from tests.sim.studies.cases import direct_plan, fleet, plan_of, station
 
@@ -27,7 +26,6 @@ def ids_of(results, tag):
 def test_equal_runs_give_equal_bytes(stored, tmp_path):
     again = save_results(fleet_on_roads(), tmp_path)
     assert again.read_bytes() == (stored("fleet").folder / "report.html").read_bytes()
-    assert is_our_report(again)
 
 
 def test_the_page_opens_with_the_answer_and_ends_with_what_reproduces_it(stored):
