@@ -7,11 +7,11 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.roads.cache import cached
-from scenarios.roads.direct import SHORTER_DIRECTION_NOTE
 from scenarios.roads.entries import PathSums
 from scenarios.roads.network import RoadNetwork
 from scenarios.roads.snaps import snap_sites, warn_of_snaps
 from scenarios.roads.sources import source_name
+from scenarios.roads.sums import SHORTER_DIRECTION_NOTE
 from scenarios.roads.tags import FOOTWAY
 from scenarios.roads.unpacking import file_digest
 from scenarios.settings import Settings

@@ -4,6 +4,7 @@ import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
+from scenarios.roads.network import great_circle_km
 from scenarios.sites import Sites
 
 
@@ -23,3 +24,9 @@ def require_positions(sites: Sites) -> None:
                 for site in missing
             )
         )
+
+
+def straight_km(sites: Sites) -> Floats:
+    """The distance between each two sites as the crow flies; NaN without coordinates."""
+    points = positions(sites)
+    return great_circle_km(points[:, None], points[None, :])

@@ -1,9 +1,9 @@
 """Where distances come from, and how trucks drive on the roads."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from scenarios.settings.section import Amount, File, Positive, Section
 
@@ -17,6 +17,31 @@ def _web_address(address: str) -> str:
     return address.strip().rstrip("/").removesuffix("/interpreter")
 
 
+_UNIT_SPELLINGS = {
+    "km": "kilometre kilometres kilometer kilometers",
+    "m": "metre metres meter meters",
+    "mi": "mile miles",
+    "ft": "foot feet",
+    "min": "mins minute minutes",
+    "s": "sec secs second seconds",
+    "h": "hr hrs hour hours",
+    "ms": "millisecond milliseconds",
+}
+
+
+def _unit_symbol(name: Any) -> Any:
+    text = str(name).strip().lower()
+    spelled = (unit for unit, names in _UNIT_SPELLINGS.items() if text in (unit, *names.split()))
+    return next(spelled, name)
+
+
+def _numbers(value: Any) -> Any:
+    return [value] if isinstance(value, int | float) else value
+
+
+PairColumn = Literal["from", "to", "distance", "time"]
+DistanceUnit = Annotated[Literal["km", "m", "mi", "ft"], BeforeValidator(_unit_symbol)]
+TimeUnit = Annotated[Literal["min", "s", "h", "ms"], BeforeValidator(_unit_symbol)]
 Speed = Annotated[Positive, Field(ge=1, le=200)]
 
 
@@ -51,20 +76,35 @@ class RoadSettings(Section):
     """Give one of `file`, `matrix`, `download` and `detour_factor`."""
 
     file: File | None = None
-    """A road network: GraphML, OSM XML, PBF or Overpass JSON, compressed or not."""
+    """A road network: GraphML, OSM XML, PBF, Overpass or node-link JSON, compressed or not."""
     matrix: File | None = None
-    """A table of distances in km, from row to column, as `swapfleet distances` writes it."""
+    """Distances from row to column, a list with a row for each pair, or an OSRM or Valhalla reply.
+    A list or a reply may give times too."""
     download: bool = False
     """Fetch the roads around the sites from OpenStreetMap."""
     detour_factor: Positive | None = None
     """Straight lines times this factor."""
+    time_matrix: File | None = None
+    """Driving times in a file of their own, in any of the forms of `matrix`."""
+    matrix_unit: DistanceUnit | None = None
+    """The unit of the distances in `matrix`. Left out: what the file says, or else km."""
+    time_unit: TimeUnit | None = None
+    """The unit of the given times. Left out: what the file says, or else minutes."""
+    columns: dict[PairColumn, str] = {}
+    """A list's header for `from`, `to`, `distance` or `time`, as in `columns.time = "Drive"`.
+    `columns.time = ""` leaves its times unread."""
+    no_road: Annotated[tuple[float, ...], BeforeValidator(_numbers)] | None = None
+    """The numbers that stand for no road in a matrix, such as `[-1]`. Left out: markers such as
+    9999 that are 100 times the usual entry or more."""
     speed_kmh: Positive | None = None
-    """One speed everywhere. Left out: each road's own speed, or 50 where there are no roads."""
+    """One speed everywhere, unless times are given. Left out: each road's own speed, or 50 where
+    there are no roads."""
     class_kmh: ClassSpeeds = ClassSpeeds()
     posted_speeds: bool = True
     """Drive at a road's speed limit where the map gives one, not at its class's speed."""
     max_speed_kmh: Speed = 90
-    """The truck's top speed, which caps each road's own speed."""
+    """The truck's top speed, which caps each road's own speed, and the speed that given times
+    imply in the energy formula."""
     paths: Literal["shortest", "fastest"] = "shortest"
     """Whether trucks take the path of least distance or of least time."""
     shorter_direction: bool = False

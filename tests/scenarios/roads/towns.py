@@ -8,7 +8,7 @@ import numpy as np
 
 from scenarios import roads
 from scenarios.settings import Settings
-from scenarios.sites import Sites
+from scenarios.sites import Sites, Terms
 
 KM_PER_DEGREE = 111.195
 ROW = {1: (0, 0), 2: (1, 0), 3: (2, 0)}
@@ -21,9 +21,9 @@ def lon_lat(east_km, north_km):
 
 def sites_at_degrees(points, kind="store"):
     lon, lat = np.array(points, dtype=float).T
-    ids, blank = tuple(f"s{i}" for i in range(len(lon))), np.full(len(lon), np.nan)
+    ids = tuple(f"s{i}" for i in range(len(lon)))
     kinds = ("depot" if kind == "store" else kind, *[kind] * (len(lon) - 1))
-    return Sites("sites.csv", ids, kinds, ids, lat, lon, {}, blank, blank, blank, {})
+    return Sites("sites.csv", ids, kinds, ids, lat, lon, {}, (Terms(),) * len(ids))
 
 
 def sites_at(*places):
