@@ -12,6 +12,7 @@ from scenarios.errors import InputError
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.evidence.help import with_help
+from sim.studies.running.progress import day_s
 from sim.world import is_random
 from sim.world.run.hooks import ChargingRule, SwapPolicy
 from sim.world.run.job import MAX_DAYS, Job, check_job
@@ -80,6 +81,10 @@ class Options:
         """The replications asked for, or else 1 where nothing is random and 10 otherwise."""
         return self.reps or (RANDOM_REPS if any(map(is_random, scenarios)) else 1)
 
+    def work_s(self, scenario: Scenario, stations: int | None = None) -> float:
+        """Roughly how long the replications of one job take, with all stations or so many."""
+        return self.reps_for(scenario) * (self.days + self.warmup_days) * day_s(scenario, stations)
+
     def require_intervals(self, scenario: Scenario) -> None:
         if self.reps == 1 and is_random(scenario):
             raise InputError(
@@ -129,6 +134,8 @@ def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
             problems.append(f"{name} = {value!r}: give a function, or leave it out.")
     if problems:
         raise InputError(*problems)
+    if "days" not in values and (ends := [s.data_days for s in scenarios if s.data_days]):
+        values["days"] = max(min(USUAL_DAYS, min(ends) - values.get("warmup_days", 0)), 1)
     return Options(**values)
 
 

@@ -12,9 +12,8 @@ from scenarios.content import content_hash
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from sim.studies.running.checkpoint import code_hash
+from sim.studies.running.progress import search_s
 from sim.studies.running.runner import Runner
-
-_SEARCH_S_PER_STORE = 0.03  # roughly
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,11 @@ def needs_plan(scenario: Scenario) -> bool:
     return len(scenario.sites.stores) > 0
 
 
+def planning_s(scenario: Scenario, plan: Plan | None, seconds: float | None = None) -> float:
+    """Roughly how long it takes to make a plan, unless there is one."""
+    return search_s(len(scenario.sites.stores), seconds) if plan is None else 0.0
+
+
 def require_fleet(scenario: Scenario, study: str) -> None:
     if not needs_plan(scenario):
         raise InputError(
@@ -66,16 +70,15 @@ def plan_if_needed(runner: Runner, scenario: Scenario, plan: Plan | None) -> Pla
 def make_plans(runner: Runner, requests: Sequence[PlanRequest], label: str) -> list[Plan]:
     plans = [_stored_plan(runner, request) for request in requests]
     missing = [position for position, plan in enumerate(plans) if plan is None]
-    if len(missing) == 1:
-        ended: Iterable[tuple[int, Plan]] = [(0, requests[missing[0]].run(runner.options.progress))]
+    due = [requests[position] for position in missing]
+    seconds = [search_s(len(request.problem.stores), request.seconds) for request in due]
+    if len(due) == 1:
+        ended: Iterable[tuple[int, Plan]] = [(0, due[0].run(runner.progress.stage(seconds[0])))]
     else:
-        calls = [
-            (functools.partial(PlanRequest.run, requests[position]), None) for position in missing
-        ]
-        stores = sum(len(requests[position].problem.stores) for position in missing)
-        ended = runner.run(calls, label, stores * _SEARCH_S_PER_STORE)
+        calls = [(functools.partial(PlanRequest.run, request), None) for request in due]
+        ended = runner.run(calls, label, seconds)
     for number, plan in ended:
-        request = requests[missing[number]]
+        request = due[number]
         plans[missing[number]] = plan
         if runner.checkpoint:
             stored = {"routes": site_routes(request.problem, plan), "unserved": dict(plan.unserved)}

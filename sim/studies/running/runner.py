@@ -5,6 +5,7 @@ import io
 import tempfile
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,13 +21,11 @@ from sim.studies.running.checkpoint import (
     unpack_replication,
 )
 from sim.studies.running.options import Options
+from sim.studies.running.progress import StudyProgress, day_s
 from sim.studies.running.workers import Call, Workers
 from sim.world import run_replication
 from sim.world.run.job import Job
 from sim.world.run.outcome import Replication
-
-_EVENT_S = 2e-5  # roughly, for a leg or a customer
-_REPLAN_S = 0.2
 
 
 class Runner:
@@ -35,6 +34,7 @@ class Runner:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.checkpoint = None if options.checkpoint is None else Checkpoint(options.checkpoint)
+        self.progress = StudyProgress(options.progress, options.workers)
         self._workers = Workers(options.workers, options.cluster)
         self._done: dict[tuple[Job, int], Replication] = {}
         self._keys: dict[Job, str] = {}
@@ -50,28 +50,31 @@ class Runner:
             self._scratch.cleanup()
 
     def run(
-        self, calls: Sequence[Call], label: str, expected_s: float
+        self, calls: Sequence[Call], label: str, expected_s: Sequence[float]
     ) -> Iterator[tuple[int, Any]]:
         """Each call's position and result as it ends, with progress shown under `label`."""
-        progress = self.options.progress or (lambda label, share: None)
         if calls:
-            progress(label, 0.0)
-        for count, ended in enumerate(self._workers.run(calls, expected_s), 1):
-            yield ended
-            progress(label, count / len(calls))
+            self.progress.begin(label, sum(expected_s))
+        for position, result in self._workers.run(calls, sum(expected_s)):
+            yield position, result
+            self.progress.advance(label, expected_s[position])
+
+    def replicate(self, pairs: Sequence[tuple[Job, int]], label: str) -> list[Replication]:
+        """For each job the replication of that number, counted from 1."""
+        missing = [pair for pair in dict.fromkeys(pairs) if not self._has(*pair)]
+        jobs = dict.fromkeys(job for job, _ in missing)
+        functions = {job: self._function(job) for job in jobs}
+        seconds = {job: replication_s(job) for job in jobs}
+        calls = [(functions[job], rep) for job, rep in missing]
+        for position, ended in self.run(calls, label, [seconds[job] for job, _ in missing]):
+            self._keep(*missing[position], *ended)
+        return [self._done[pair] for pair in pairs]
 
     def sample(self, jobs: Sequence[Job], reps: int, label: str) -> list[Sample]:
         """The first `reps` replications of each job."""
-        numbers = range(1, reps + 1)
-        missing = [
-            (job, rep) for job in dict.fromkeys(jobs) for rep in numbers if not self._has(job, rep)
-        ]
-        functions = {job: self._function(job) for job in jobs}
-        calls = [(functions[job], rep) for job, rep in missing]
-        expected_s = sum(_expected_s(job) for job, _ in missing)
-        for position, (replication, records) in self.run(calls, label, expected_s):
-            self._keep(*missing[position], replication, records)
-        return [Sample(job, tuple(self._done[job, rep] for rep in numbers)) for job in jobs]
+        pairs = [(job, rep) for job in jobs for rep in range(1, reps + 1)]
+        done = iter(self.replicate(pairs, label))
+        return [Sample(job, tuple(islice(done, reps))) for job in jobs]
 
     def record(self, job: Job, folder: Path) -> None:
         """Keep the records of `job` from now on, for `write_records` to put in `folder`."""
@@ -151,10 +154,6 @@ def _replicate_to_bytes(job: Job, rep: int) -> tuple[Replication, bytes]:
     return run_replication(job, rep, spool.SpoolWriter(file)), file.getvalue()
 
 
-def _expected_s(job: Job) -> float:
-    scenario = job.scenario
-    legs = sum(len(route.visits) for route in job.plan.routes) if job.plan else 0
-    stations = [scenario.station(scenario.sites.ids[site]) for site in scenario.sites.stations]
-    customers = 24 * sum(own.traffic.arrivals_per_hour * own.traffic.scale for own in stations)
-    replanning_s = _REPLAN_S if legs and scenario.settings.policy.replan else 0
-    return (job.days + job.warmup_days) * ((legs + customers) * _EVENT_S + replanning_s)
+def replication_s(job: Job) -> float:
+    """Roughly how long one replication takes."""
+    return (job.days + job.warmup_days) * day_s(job.scenario)

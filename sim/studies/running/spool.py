@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 
 from scenarios.errors import InputError
 from scenarios.files import drafted
+from scenarios.outputs import check_unedited, remember
 from scenarios.spreadsheet import as_text
 from sim.world.run.records import COLUMNS
 
@@ -66,7 +67,7 @@ def _cell(value: Any) -> str:
 
 
 def refuse_foreign_tables(folder: Path) -> None:
-    """Raise if writing the tables to `folder` would replace a file that is not one of them."""
+    """Raise if writing the tables to `folder` would replace a foreign or an edited file."""
     for table, columns in COLUMNS.items():
         path = folder / f"{table}.csv"
         if path.is_file():
@@ -74,6 +75,7 @@ def refuse_foreign_tables(folder: Path) -> None:
                 ours = ",".join(columns[:3]).encode() in file.readline(1000)
             if not ours:
                 raise InputError(f"{path} is not swapfleet's. Move it, or choose another folder.")
+            check_unedited(path)
 
 
 def join_spools(spools: Sequence[Path], folder: Path, opening: bytes) -> None:
@@ -87,3 +89,5 @@ def join_spools(spools: Sequence[Path], folder: Path, opening: bytes) -> None:
                 while head := spool.read(_PIECE.size):
                     table, size = _PIECE.unpack(head)
                     files[table].write(zlib.decompress(spool.read(size)))
+    for table in _TABLES:
+        remember(folder / f"{table}.csv")

@@ -17,7 +17,7 @@ from sim.studies.evidence.intervals import Estimate, amount_interval, flatten
 from sim.studies.evidence.results import Result, figure_frame, frame, with_result_help
 from sim.studies.evidence.sample import Sample
 from sim.studies.running.options import check_inputs, read_options, with_options_help
-from sim.studies.running.planning import plan_if_needed
+from sim.studies.running.planning import plan_if_needed, planning_s
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.precision import Precision, parse_precision, sample_until
 from sim.world import ChargingRule, SwapPolicy, run_replication
@@ -65,6 +65,7 @@ def simulate(
     check_inputs(scenario, plan)
     with Runner(read_options(locals(), scenario)) as runner:
         goal = parse_precision(precision, scenario)
+        runner.progress.expect(planning_s(scenario, plan) + runner.options.work_s(scenario))
         job = runner.options.job(scenario, plan_if_needed(runner, scenario, plan))
         return Simulation(run_job(runner, job, goal, records))
 

@@ -178,3 +178,13 @@ def test_a_path_for_a_scenario_and_a_mistyped_keyword_are_refused():
         simulate("scenario.toml")
     with pytest.raises(TypeError, match="warmup"):
         simulate(station(), warmup=1)
+
+
+def test_an_edited_record_table_is_kept(tmp_path):
+    simulate(station(), days=1, reps=1, records=tmp_path)
+    simulate(station(), days=1, reps=1, records=tmp_path)
+    edited = (tmp_path / "swaps.csv").read_text() + "my own row\n"
+    (tmp_path / "swaps.csv").write_text(edited)
+    with pytest.raises(InputError, match="was changed"):
+        simulate(station(), days=1, records=tmp_path)
+    assert (tmp_path / "swaps.csv").read_text() == edited

@@ -1,0 +1,98 @@
+"""One rising share for a whole study, and a word at the start if it will be long."""
+
+import os
+import time
+
+from scenarios.progress import Progress
+from scenarios.scenario import Scenario
+from scenarios.wording import counted
+
+_LONG_S = 30
+_LONGEST_SHORT_STAGE = 0.95  # of what is left, for a stage after which more was expected
+
+# Rough seconds on one core. Only their ratios matter once some work has been timed.
+_LEG_S, _CUSTOMER_S, _REPLAN_S = 4e-5, 3e-5, 0.2
+_SEARCH_S_PER_STORE = 0.03
+_TIMED_FROM_S = 5
+
+
+class StudyProgress:
+    """Work is counted in expected seconds on one core."""
+
+    def __init__(self, report: Progress | None, workers: int | None) -> None:
+        self._report = report or (lambda label, share: None)
+        self._cores = min(workers or os.cpu_count() or 1, os.cpu_count() or 1)
+        self._share = self._done_s = self._left_s = 0.0
+        self._began = time.monotonic()
+        self._has_warned = False
+
+    def expect(self, seconds: float) -> None:
+        """Say how much work the study has left."""
+        self._left_s = seconds
+        self._warn_if_long()
+
+    def begin(self, label: str, seconds: float) -> None:
+        """Start a stage, which may be more than was expected of the whole."""
+        if seconds > self._left_s * (1 + 1e-9):
+            self.expect(seconds / _LONGEST_SHORT_STAGE)
+        self._report(label, self._share)
+
+    def advance(self, label: str, seconds: float) -> None:
+        if self._left_s > 0:
+            self._share += (1 - self._share) * min(seconds / self._left_s, 1)
+        self._done_s += seconds
+        self._left_s = max(self._left_s - seconds, 0)
+        self._warn_if_long()
+        self._report(label, self._share)
+
+    def stage(self, seconds: float) -> Progress:
+        """For a stage that reports its own share, as the planner does."""
+        reached = 0.0
+        self.begin("Planning", seconds)
+
+        def report(label: str, share: float) -> None:
+            nonlocal reached
+            if label.startswith("Compiling"):
+                self._has_warned = True  # that is a notice itself, and spoils the timing
+            self.advance(label, max(share - reached, 0) * seconds)
+            reached = max(reached, share)
+
+        return report
+
+    def _warn_if_long(self) -> None:
+        spent_s = time.monotonic() - self._began
+        is_timed = spent_s > _TIMED_FROM_S and self._done_s > 0
+        wait_s = self._left_s * (spent_s / self._done_s if is_timed else 1 / self._cores)
+        if wait_s > _LONG_S and not self._has_warned:
+            self._has_warned = True
+            self._report(
+                f"This will take about {_duration(wait_s)}. Fewer days or replications, or more "
+                "workers, make it shorter.",
+                self._share,
+            )
+
+
+def _duration(seconds: float) -> str:
+    minutes = max(round(seconds / 60), 1)
+    return counted(minutes, "minute") if minutes < 120 else counted(round(minutes / 60), "hour")
+
+
+def day_s(scenario: Scenario, stations: int | None = None) -> float:
+    """What one simulated day takes, with the customers of all stations or of so many."""
+    sites = scenario.sites
+    customers = [_customers_a_day(scenario, sites.ids[site]) for site in sites.stations]
+    busiest = sorted(customers, reverse=True)[:stations]
+    replanning_s = _REPLAN_S if len(sites.stores) and scenario.settings.policy.replan else 0
+    return (len(sites.stores) + 2) * _LEG_S + sum(busiest) * _CUSTOMER_S + replanning_s
+
+
+def search_s(stores: int, seconds: float | None = None) -> float:
+    """What one run of the planner takes, which `seconds` may bound."""
+    return stores * _SEARCH_S_PER_STORE if seconds is None else seconds
+
+
+def _customers_a_day(scenario: Scenario, station: str) -> float:
+    traffic, log = scenario.station(station).traffic, scenario.tables.arrivals.get(station)
+    if log is None:
+        return 24 * traffic.arrivals_per_hour * traffic.scale
+    return len(log.arrive_min) * traffic.scale / (scenario.data_days or 1)
