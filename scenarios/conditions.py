@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,10 +23,34 @@ def temperature_c(settings: Settings, date: datetime.date, start_date: datetime.
     return weather.by_month_c[date.month - 1] if weather.by_month_c else weather.mild_c
 
 
+class WeatherEffect(NamedTuple):
+    """What a temperature does to a truck's consumption."""
+
+    cold_factor: float  # on all that it uses on the flat, auxiliary power included
+    auxiliary_kw: float  # while it drives, heating and cooling included
+
+
+def weather_effect(settings: Settings, temperature_c: Floats) -> tuple[Floats, Floats]:
+    """The fields of `WeatherEffect` at each temperature."""
+    weather, vehicle = settings.weather, settings.vehicle
+    cold_share = weather.cold_share_per_c if vehicle.heating_kw_per_c is None else 0.0
+    power_kw = (
+        vehicle.auxiliary_kw
+        + (vehicle.heating_kw_per_c or 0) * np.maximum(weather.heating_below_c - temperature_c, 0)
+        + vehicle.cooling_kw_per_c * np.maximum(temperature_c - weather.cooling_above_c, 0)
+    )
+    factor = 1 + cold_share * np.maximum(weather.mild_c - temperature_c, 0)
+    return factor, power_kw * (not vehicle.burns_fuel)
+
+
+def weather_on(settings: Settings, date: datetime.date, start_date: datetime.date) -> WeatherEffect:
+    """The effect of the weather of `date` on the truck of `settings`."""
+    effect = weather_effect(settings, np.array(temperature_c(settings, date, start_date)))
+    return WeatherEffect(*map(float, effect))
+
+
 def cold_factor(settings: Settings, date: datetime.date, start_date: datetime.date) -> float:
-    """How many times the mild-weather consumption a truck uses on `date`."""
-    below_mild_c = settings.weather.mild_c - temperature_c(settings, date, start_date)
-    return 1 + settings.weather.cold_share_per_c * max(below_mild_c, 0)
+    return weather_on(settings, date, start_date).cold_factor
 
 
 def expected_slowdown(settings: Settings) -> float:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.settings.fleet import VehicleSettings
+from scenarios.conditions import WeatherEffect
+from scenarios.settings.vehicle import VehicleSettings
 from scenarios.travel import TravelTable
 
 AIR_DENSITY_KG_M3 = 1.2041
@@ -20,7 +21,7 @@ TOLERANCE_KWH = 1e-9  # a charge this close to a limit is at the limit
 
 def road_kwh(
     vehicle: VehicleSettings,
-    load_kg: float,
+    load_kg: Floats | float,
     km: Floats,
     drag_km3_h2: Floats,
     urban_km: Floats,
@@ -32,13 +33,54 @@ def road_kwh(
     """
     mass_kg = vehicle.curb_kg + load_kg
     angle = np.arctan(grade)
+    if vehicle.climb_factor is not None and np.any(grade):
+        rise_m = 1000 * km * np.sin(angle)
+        flat_kwh = road_kwh(vehicle, load_kg, km * np.cos(angle), drag_km3_h2, urban_km)
+        climb_m, descent_m = np.maximum(rise_m, 0), np.maximum(-rise_m, 0)
+        return flat_kwh + height_kwh(vehicle, load_kg, climb_m, descent_m)
     drag = 0.5 * vehicle.drag_coefficient * AIR_DENSITY_KG_M3 * vehicle.frontal_area_m2
     slope_n = mass_kg * GRAVITY_MS2 * (np.sin(angle) + vehicle.rolling_coefficient * np.cos(angle))
     work_kwh = (drag * drag_km3_h2 / KMH_PER_MS**2 + slope_n * km) / NEWTON_KM_PER_KWH
     drawn = np.where(
         work_kwh > 0, vehicle.battery_factor * vehicle.motor_factor, vehicle.recuperation
     )
-    return work_kwh * drawn + vehicle.stop_go_ms2 * mass_kg * urban_km / NEWTON_KM_PER_KWH
+    stop_go_kwh = vehicle.stop_go_ms2 * mass_kg * urban_km / NEWTON_KM_PER_KWH
+    return work_kwh * drawn + stop_go_kwh + vehicle.base_kwh_per_km * km
+
+
+def hill_factors(vehicle: VehicleSettings) -> tuple[float, float]:
+    """Pack energy for each unit of work against gravity and by it; on steep slopes, unless set."""
+    if vehicle.climb_factor is None or vehicle.descent_factor is None:
+        return vehicle.battery_factor * vehicle.motor_factor, vehicle.recuperation
+    return vehicle.climb_factor, vehicle.descent_factor
+
+
+def height_kwh(
+    vehicle: VehicleSettings, load_kg: Floats | float, climb_m: Floats, descent_m: Floats
+) -> Floats:
+    """What climbing and descending add, by their height alone."""
+    climb_factor, descent_factor = hill_factors(vehicle)
+    weight_n = (vehicle.curb_kg + load_kg) * GRAVITY_MS2
+    net_km = (climb_factor * climb_m - descent_factor * descent_m) / 1000
+    return weight_n * net_km / NEWTON_KM_PER_KWH
+
+
+def moving_kwh(
+    vehicle: VehicleSettings,
+    load_kg: Floats | float,
+    km: Floats,
+    drag_km3_h2: Floats,
+    urban_km: Floats,
+    has_heights: bool,
+) -> Floats:
+    """Energy to move, less auxiliary power and less any hills that are known one by one."""
+    if (flat_kwh := vehicle.flat_kwh_per_km) is not None:
+        return flat_kwh * km
+    kwh = road_kwh(vehicle, load_kg, km, drag_km3_h2, urban_km)
+    if has_heights or not vehicle.climb_m_per_km:
+        return kwh
+    usual_m = vehicle.climb_m_per_km * km
+    return kwh + height_kwh(vehicle, load_kg, usual_m, usual_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +100,20 @@ class ArcEnergy:
         return ArcEnergy(self.empty_kwh * factor, self.per_kg_kwh * factor, self.hills)
 
 
-def arc_energy(vehicle: VehicleSettings, travel: TravelTable, slowdown: float = 1.0) -> ArcEnergy:
-    """Consumption between sites in mild weather, with drives `slowdown` times as long."""
-    auxiliary_kw = 0.0 if vehicle.burns_fuel else vehicle.auxiliary_kw
-    auxiliary_kwh = auxiliary_kw * travel.minutes * (slowdown / 60)
-    if (flat_kwh := vehicle.flat_kwh_per_km) is not None:
-        return ArcEnergy(flat_kwh * travel.km + auxiliary_kwh, np.zeros(travel.km.shape))
-    sums = (travel.km, travel.drag_km3_h2, travel.urban_km)
-    empty_kwh = road_kwh(vehicle, 0.0, *sums)
-    per_kg_kwh = (road_kwh(vehicle, vehicle.payload_kg, *sums) - empty_kwh) / vehicle.payload_kg
-    return ArcEnergy(empty_kwh + auxiliary_kwh, per_kg_kwh, travel.hills)
+def arc_energy(
+    vehicle: VehicleSettings,
+    travel: TravelTable,
+    slowdown: float = 1.0,
+    weather: WeatherEffect | None = None,
+) -> ArcEnergy:
+    """Consumption between sites, with drives `slowdown` times as long; by default, when mild."""
+    weather = weather or WeatherEffect(1.0, 0.0 if vehicle.burns_fuel else vehicle.auxiliary_kw)
+    hills = travel.hills if vehicle.flat_kwh_per_km is None else None
+    roads = (travel.km, travel.drag_km3_h2, travel.urban_km, hills is not None)
+    empty_kwh = moving_kwh(vehicle, 0.0, *roads)
+    per_kg_kwh = (moving_kwh(vehicle, vehicle.payload_kg, *roads) - empty_kwh) / vehicle.payload_kg
+    auxiliary_kwh = weather.auxiliary_kw * travel.minutes * (slowdown / 60)
+    return ArcEnergy(empty_kwh + auxiliary_kwh, per_kg_kwh, hills).scaled(weather.cold_factor)
 
 
 def over_hills(

@@ -35,12 +35,17 @@ if TYPE_CHECKING:
 class Scenario:
     """A fleet, its sites, its roads and its prices. `load_scenario` and `build_scenario` make one.
 
-    It never changes: `with_settings` and `with_station` give changed copies. Its other
-    attributes and methods are private.
+    It never changes: `with_settings` and `with_station` give changed copies. Those two and
+    `settings` are public; the rest serves the planner and the world, and may change.
 
     Attributes:
         settings: Every scenario key as an attribute, with defaults filled in, as in
             `scenario.settings.vehicle.battery_kwh`. Each key's name carries its unit.
+        tables: What the sites table, the dated orders and the logs say.
+        frames: The tables that were given in memory.
+        graph: The road network, if it was given in memory.
+        sites: The sites table, as arrays in the order of its rows.
+        vehicle_types: Each kind of truck by name; one, if the scenario names none.
     """
 
     settings: Settings

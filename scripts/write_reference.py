@@ -33,10 +33,12 @@ with `--set` replaces the others.
 
 
 def docstrings(section: type[Section]) -> dict[str, str]:
-    """The text under each field."""
-    [definition] = ast.parse(textwrap.dedent(inspect.getsource(section))).body
+    """The text under each field: a section's own first, then those that it inherits."""
+    own = [base for base in section.__mro__ if issubclass(base, Section)]
+    definitions = [ast.parse(textwrap.dedent(inspect.getsource(base))).body[0] for base in own]
     return {
         ast.unparse(field.target): " ".join(ast.literal_eval(text.value).split())
+        for definition in definitions
         for field, text in pairwise(ast.iter_child_nodes(definition))
         if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)
     }
@@ -57,7 +59,9 @@ def choices(annotation: Any) -> str:
 def lines(section: type[Section], prefix: str = "") -> Iterator[str]:
     texts, inner = docstrings(section), []
     yield from ("| Key | Default | Meaning |", "|---|---|---|")
-    for name, field in section.model_fields.items():
+    fields = section.model_fields
+    for name in dict.fromkeys([*(name for name in texts if name in fields), *fields]):
+        field = fields[name]
         if own := section_in(field.annotation):
             inner.append((name, own, get_origin(field.annotation) is tuple))
         else:

@@ -1,17 +1,19 @@
 """The scenario file as frozen, typed sections."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
-from scenarios.settings.fleet import CargoSettings, DaySettings, PolicySettings, VehicleSettings
+from scenarios.settings.fleet import CargoSettings, DaySettings, PolicySettings
 from scenarios.settings.planner import PlannerSettings
+from scenarios.settings.presets import PRESETS
 from scenarios.settings.prices import EmissionSettings, EquipmentSettings, PriceSettings
 from scenarios.settings.roads import RoadSettings
 from scenarios.settings.section import Section
 from scenarios.settings.stations import StationSettings
 from scenarios.settings.tables import OrderSettings, SiteSettings, TableSettings
 from scenarios.settings.type_keys import group_by_type
+from scenarios.settings.vehicle import VehicleSettings
 from scenarios.settings.world import (
     CalendarSettings,
     DepotSettings,
@@ -38,6 +40,9 @@ class Settings(Section):
     """`[vehicle_types.NAME]` holds keys of `vehicle`, `cargo`, `day`, `prices` and `policy` for one
     type of truck, as in `vehicle.payload_kg = 1000`. Once there is one, only the named types exist,
     and those sections are their defaults."""
+    at_site: dict[str, Any] = {}
+    """`[at_site.ID]` holds one station's, depot's or charger's own values, as in `packs = 8`. They
+    replace those of its row in the sites table."""
     sites: SiteSettings = SiteSettings()
     orders: OrderSettings = OrderSettings()
     tables: TableSettings = TableSettings()
@@ -60,6 +65,14 @@ class Settings(Section):
     emissions: EmissionSettings = EmissionSettings()
 
     _grouped = field_validator("vehicle_types", mode="before")(group_by_type)
+
+    @model_validator(mode="after")
+    def _apply_preset(self) -> Self:
+        if self.vehicle.preset:
+            body = self.cargo.model_copy()  # the default section is shared
+            body.take_defaults(PRESETS[self.vehicle.preset].cargo)
+            self.__dict__["cargo"] = body.zone_fits()
+        return self
 
     @property
     def min_soc(self) -> float:

@@ -1,93 +1,14 @@
-"""The truck, its body, its working day and when it swaps."""
+"""A truck's body, its working day and when it swaps."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from scenarios.clock import DAY_MIN, format_clock
-from scenarios.settings.section import Amount, Clock, Count, CountFromZero, Positive, Section, Share
+from scenarios.settings.section import Amount, Clock, Count, Positive, Section, Share
+from scenarios.settings.vehicle import VehicleSettings as VehicleSettings
 
 MOST_TRIPS = 100
-
-
-class VehicleSettings(Section):
-    """The truck. Defaults are those of Yang, Gan and Huang 2024."""
-
-    count: CountFromZero | None = None
-    """Trucks available. Left out: as many as the plan needs."""
-    depot: str | None = None
-    """The id of the depot where these trucks are based. Left out: the planner chooses."""
-    refill: Literal["swap", "plug", "both", "depot", "fuel"] = "swap"
-    """How a truck gets energy in the day: at stations, at chargers, either, not at all, or fuel."""
-    curb_kg: Positive = 1730
-    """Mass when empty."""
-    payload_kg: Positive = 2700
-    """The heaviest load."""
-    capacity: dict[str, Positive] = {}
-    """Limits on the columns of these names, as in `capacity.pallets = 8`. `capacity.boxes` and
-    `capacity.hanging` replace those that `[cargo]` works out."""
-    height_m: Positive | None = None
-    """Outside height, which bars roads with a lower limit on the map."""
-    battery_kwh: Positive = 35
-    """Usable energy of a new pack."""
-    start_soc: Share = 1
-    """Charge on the first morning, and the charge that plans start from."""
-    charge_kw: Positive | None = None
-    """The most power that the truck takes at a fast charger. Left out: whatever the plug gives."""
-    kwh_per_km: Amount | None = None
-    """A flat consumption in place of drag, rolling, stop-and-go and hills. Auxiliary power, cold
-    and luck still act."""
-    range_km: Positive | None = None
-    """The same flat consumption, given as the range from full to empty."""
-    fuel_l_100km: Amount | None = None
-    """Fuel burnt, which `refill = "fuel"` needs."""
-    drag_coefficient: Amount = 0.7
-    """Aerodynamic drag coefficient."""
-    frontal_area_m2: Amount = 9.03
-    """Area that meets the air. The paper's 9.03 is length × width; its truck's front is 4.1."""
-    rolling_coefficient: Amount = 0.01
-    """Rolling resistance coefficient."""
-    motor_factor: Positive = 1.184
-    """Electric energy into the motor for each unit of work at the wheels."""
-    battery_factor: Positive = 1.112
-    """Energy out of the pack for each unit into the motor."""
-    recuperation: Share = 0.785
-    """Share of downhill braking work that returns to the pack."""
-    auxiliary_kw: Amount = 0
-    """Heating, cooling and electronics, drawn while driving."""
-    stop_go_ms2: Amount = 0
-    """Urban stop-and-go loss as this × mass × distance, on urban roads; 0.078 is a fitted value."""
-
-    @model_validator(mode="after")
-    def _one_consumption(self) -> Self:
-        if self.kwh_per_km is not None and self.range_km is not None:
-            raise ValueError(
-                f"kwh_per_km = {self.kwh_per_km:g} and range_km = {self.range_km:g} each give the "
-                "consumption; keep one of them"
-            )
-        if self.burns_fuel and self.fuel_l_100km is None:
-            raise ValueError('refill = "fuel" needs fuel_l_100km; add it')
-        return self
-
-    @property
-    def flat_kwh_per_km(self) -> float | None:
-        """The consumption that replaces the formula, if any. A fuel truck draws on no pack."""
-        if self.burns_fuel:
-            return 0.0
-        return self.battery_kwh / self.range_km if self.range_km else self.kwh_per_km
-
-    @property
-    def swaps(self) -> bool:
-        return self.refill in ("swap", "both")
-
-    @property
-    def plugs_in(self) -> bool:
-        """Whether the truck may call at fast chargers."""
-        return self.refill in ("plug", "both")
-
-    @property
-    def burns_fuel(self) -> bool:
-        return self.refill == "fuel"
 
 
 class CargoSettings(Section):
@@ -115,7 +36,7 @@ class CargoSettings(Section):
     """Weight of any other unit, where an order gives no weight, as in `unit_kg.pallets = 350`."""
 
     @model_validator(mode="after")
-    def _zone_fits(self) -> Self:
+    def zone_fits(self) -> Self:
         if self.box_zone_width_m > self.width_m:
             raise ValueError(
                 f"box_zone_width_m = {self.box_zone_width_m:g} is wider than the body; "

@@ -4,7 +4,6 @@ import datetime
 import tomllib
 import unicodedata
 from collections.abc import Callable, Mapping
-from itertools import permutations
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
@@ -14,6 +13,7 @@ from scenarios.errors import InputError, nearest_word, warn
 from scenarios.settings import Settings
 from scenarios.settings.keys import flatten, given_keys, holds, key_types, nest, owner_of, parts_of
 from scenarios.settings.messages import explain_invalid, explain_unknown, show_value
+from scenarios.settings.presets import PRESET_KEYS, PROVENANCE_KEYS
 from scenarios.settings.roads import ROAD_SOURCES
 from scenarios.settings.section import File, Section
 from scenarios.settings.toml_file import read_toml
@@ -21,7 +21,12 @@ from scenarios.settings.type_keys import TYPES, may_differ, split_type_key
 
 _FORMAT = Settings.model_fields["format"].default
 _ROAD_KEYS = tuple(f"roads.{source}" for source in ROAD_SOURCES)
-_CONSUMPTION_KEYS = ("vehicle.kwh_per_km", "vehicle.range_km")  # a change to one drops the other
+# A change to one of these keys drops earlier values of the keys that would hide it.
+_REPLACES = {
+    "vehicle.kwh_per_km": ("vehicle.range_km", *PROVENANCE_KEYS),
+    "vehicle.range_km": ("vehicle.kwh_per_km", *PROVENANCE_KEYS),
+    "vehicle.preset": PRESET_KEYS,
+}
 _DENIALS = ("false", "no", "off", "0", "f", "n")  # all that pydantic takes for false
 _CHANGED = "Changed setting"
 
@@ -176,8 +181,9 @@ def _merge(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     replaced = {
         key.removesuffix(given) + other
         for key, value in changes.items()
-        for given, other in permutations(_CONSUMPTION_KEYS)
+        for given, others in _REPLACES.items()
         if key.endswith(given) and value is not None
+        for other in others
     }
     kept = {k: v for k, v in values.items() if not k.startswith(unset) and k not in replaced}
     return {**kept, **changes}

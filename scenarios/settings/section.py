@@ -1,5 +1,6 @@
 """What every section of a scenario shares: frozen, no unknown keys, and common value types."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,6 +29,10 @@ class Section(BaseModel):
         validate_default=True,
         coerce_numbers_to_str=True,
     )
+
+    def take_defaults(self, values: Mapping[str, Any]) -> None:
+        """Fill in a preset's values, unmarked, so that a later change of preset replaces them."""
+        self.__dict__.update({k: v for k, v in values.items() if k not in self.model_fields_set})
 
 
 def _refuse_boolean(value: Any) -> Any:

@@ -82,7 +82,7 @@ class CalendarSettings(Section):
 
 
 class WeatherSettings(Section):
-    """Cold raises consumption."""
+    """Cold and heat raise consumption."""
 
     temperature_c: Celsius | None = None
     """The temperature on every day; it overrides `by_day_c` and `by_month_c`."""
@@ -93,7 +93,11 @@ class WeatherSettings(Section):
     mild_c: Celsius = 22
     """Below this, consumption rises."""
     cold_share_per_c: Amount = 0.00857
-    """The rise for each °C, as a share of consumption."""
+    """The rise for each °C, as a share of consumption, for a truck with no `heating_kw_per_c`."""
+    heating_below_c: Celsius = 18
+    """Below this, a truck draws `vehicle.heating_kw_per_c`."""
+    cooling_above_c: Celsius = 22
+    """Above this, it draws `vehicle.cooling_kw_per_c`."""
 
 
 class TrafficSettings(Section):
