@@ -23,6 +23,14 @@ def temperature_c(settings: Settings, date: datetime.date, start_date: datetime.
     return weather.by_month_c[date.month - 1] if weather.by_month_c else weather.mild_c
 
 
+def temperatures_c(settings: Settings) -> tuple[float, ...]:
+    """Every temperature that some date may have."""
+    weather = settings.weather
+    if weather.temperature_c is not None:
+        return (weather.temperature_c,)
+    return weather.by_day_c or weather.by_month_c or (weather.mild_c,)
+
+
 class WeatherEffect(NamedTuple):
     """What a temperature does to a truck's consumption."""
 
