@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from sim.cli.options import BAD_INPUT, AsJson, Changes, ScenarioName, changed_keys, load
-from sim.cli.terminal import complain, print_json, print_table, progress_bar, say
+from sim.cli.output_files import MATRIX
+from sim.cli.progress import progress_bar
+from sim.cli.terminal import complain, print_json, print_table, say
 
 
 def init(
@@ -65,10 +67,8 @@ def distances(
     as_json: AsJson = False,
 ) -> None:
     """Measure the km between all sites, as a table for roads.matrix."""
-    from scenarios.files import write_atomically
     from scenarios.spreadsheet import csv_bytes
     from scenarios.tables.matrix import matrix_csv
-    from sim.cli.targets import MATRIX
 
     if out:
         MATRIX.check(out)
@@ -76,7 +76,7 @@ def distances(
         loaded = load(scenario, changes)
         km = loaded.travel.km
     if out:
-        write_atomically(out, csv_bytes(matrix_csv(loaded)))
+        MATRIX.write(out, csv_bytes(matrix_csv(loaded)))
     if as_json:
         print_json({"format": 1, "ids": loaded.sites.ids, "km": km.round(6).tolist()})
     elif out:
