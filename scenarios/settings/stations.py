@@ -1,4 +1,4 @@
-"""Swap stations and their other customers."""
+"""Swap stations, fast chargers and their other customers."""
 
 from typing import Annotated, Literal, Self
 
@@ -64,7 +64,48 @@ class Outage(Section):
     """How long it lasts."""
 
 
-class StationSettings(Section):
+class RefillSettings(Section):
+    """What swap stations and fast chargers have in common."""
+
+    efficiency: Efficiency = 1
+    """Share of grid energy that reaches the pack."""
+    taper_soc: Share = 1
+    """Above this charge, charging power falls in four steps along a straight line."""
+    taper_end_share: Efficiency = 0.2
+    """The share of full power at which that line ends, at a full pack."""
+    site_kw: Positive | None = None
+    """Grid power of the whole site. Left out: unlimited."""
+    open: Clock | None = None
+    """When the site opens. Left out, with `close`: around the clock."""
+    close: Clock | None = None
+    """The latest time at which it starts to serve a vehicle."""
+    closed: bool = False
+    """Shut for the whole run, which the planner is not told."""
+    outages: tuple[Outage, ...] = ()
+    """Scheduled outages, which the planner is not told."""
+    failures_per_day: Annotated[Amount, Field(le=100)] = 0
+    """Random outages, as Poisson events."""
+    repair_min: Positive = 60
+    """The mean length of a random outage; lengths are exponential."""
+    site_cost_day: Amount | None = None
+    """What the site would cost a day. It makes the site a candidate for `locate`."""
+    traffic: StationTraffic = StationTraffic()
+
+
+class FastChargerSettings(RefillSettings):
+    """Every site of kind `charger`, unless the sites table has a column of the key's name."""
+
+    plugs: Count | None = None
+    """Vehicles charging at a time. Left out: unlimited."""
+    plug_kw: Positive = 60
+    """Grid power of a plug."""
+    price_kwh: Amount = 1.4
+    """For each kWh that a vehicle takes; the default is illustrative."""
+    connect_min: Amount = 0
+    """Fixed time of a call, during which the plug is taken but gives nothing."""
+
+
+class StationSettings(RefillSettings):
     """Every station, unless the sites table has a column of the key's name."""
 
     preset: Literal["nio-3", "nio-4", "catl-14", "catl-30", "shenzhen"] | None = None
@@ -81,29 +122,8 @@ class StationSettings(Section):
     """Packs charging at a time. Left out: one a pack."""
     charger_kw: Positive = 40
     """Grid power of a charger."""
-    efficiency: Efficiency = 1
-    """Share of grid energy that reaches the pack."""
-    taper_soc: Share = 1
-    """Above this charge a charger's power falls, in four steps along a straight line."""
-    taper_end_share: Efficiency = 0.2
-    """The share of `charger_kw` at which that line ends, at a full pack."""
-    site_kw: Positive | None = None
-    """Grid power of the whole station. Left out: unlimited."""
     ready_soc: Efficiency = 1
     """The least charge at which a pack is handed out."""
-    open: Clock | None = None
-    """When the station opens. Left out, with `close`: around the clock."""
-    close: Clock | None = None
-    """The latest start of a swap."""
-    closed: bool = False
-    """Shut for the whole run, which the planner is not told."""
-    outages: tuple[Outage, ...] = ()
-    """Scheduled outages, which the planner is not told."""
-    failures_per_day: Annotated[Amount, Field(le=100)] = 0
-    """Random outages, as Poisson events."""
-    repair_min: Positive = 60
-    """The mean length of a random outage; lengths are exponential."""
-    traffic: StationTraffic = StationTraffic()
 
     @model_validator(mode="after")
     def _apply_preset(self) -> Self:

@@ -11,7 +11,7 @@ from sim.studies.capacity.limits import Headroom
 from sim.studies.capacity.search import Trial
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten
-from sim.studies.evidence.results import Result, frame
+from sim.studies.evidence.results import Result, frame, with_result_help
 from sim.studies.evidence.targets import Target, Verdict, advice, is_promising, tightest
 
 if TYPE_CHECKING:
@@ -26,18 +26,33 @@ _BOTTLENECKS = {
 }
 
 
+@with_result_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Capacity(Result):
-    """With several stations, a design is built at each and its figures are the worst station's."""
+    """What `capacity` found.
+
+    With several stations, a design is built at each, and its figures are the worst station's.
+
+    Attributes:
+        sized_stations: The ids of the stations that were sized.
+        best: The cheapest design that meets every target, with `lanes`, `packs` and `chargers`;
+            `None` if no design does.
+        nearest: `best`, or else the design that misses the targets least.
+        bottleneck: What holds `nearest` back: `"lanes"`, `"packs"`, `"chargers"`, `"site_kw"` or
+            `"closures"`; `None` if nothing does.
+        headroom: The further `customers_per_hour` that `best` can take; `None` without a `best`.
+        tailored: Each station's own design, by id, where those cost less than `best` at all.
+        {result}
+    """
 
     _trials: Mapping[Design, Trial]  # cheapest first
     _targets: Sequence[Target]
     sized_stations: tuple[str, ...]
     best: Design | None
-    nearest: Design  # `best`, or else the design that misses the targets least
-    bottleneck: str | None  # of `nearest`: lanes, packs, chargers, site_kw or closures
+    nearest: Design
+    bottleneck: str | None
     headroom: Headroom | None
-    tailored: Mapping[str, Design]  # by station, where sizing each apart is cheaper than `best`
+    tailored: Mapping[str, Design]
 
     @property
     def ok(self) -> bool:

@@ -1,11 +1,12 @@
 """`capacity`: the cheapest lanes, packs and chargers that meet every target."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Unpack
+from pathlib import Path
 
 from planner.model.plan import Plan
 from scenarios.clock import DAY_MIN
 from scenarios.errors import InputError
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.capacity.designs import Counts, Design, Grid, parse_counts
 from sim.studies.capacity.limits import find_bottleneck, find_headroom, tailor
@@ -13,9 +14,10 @@ from sim.studies.capacity.load import Load, measure_loads
 from sim.studies.capacity.result import Capacity
 from sim.studies.capacity.search import DesignSearch
 from sim.studies.evidence.targets import Target, known_figures, parse_targets
-from sim.studies.running.options import RunOptions, check_inputs, read_options
+from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed
 from sim.studies.running.runner import Runner
+from sim.world import ChargingRule, SwapPolicy
 
 DEFAULT_TARGET = "wait_min<=5"
 # Times the pilot's peak. Slow tapers, losses and a site limit can call for the second.
@@ -23,6 +25,7 @@ _ALLOWANCES = (1.5, 6)
 _CURVE_STEPS = 2
 
 
+@with_options_help
 def capacity(
     scenario: Scenario,
     plan: Plan | None = None,
@@ -32,12 +35,38 @@ def capacity(
     lanes: Counts | None = None,
     packs: Counts | None = None,
     chargers: Counts | None = None,
-    **options: Unpack[RunOptions],
+    days: int | None = None,
+    reps: int | None = None,
+    warmup_days: int = 0,
+    seed: int = 1,
+    swap_policy: SwapPolicy | None = None,
+    charging_rule: ChargingRule | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Progress | None = None,
 ) -> Capacity:
-    """Size `station`, or all that the fleet uses, for targets such as `"wait_min<=1.5"`.
+    """Find the cheapest lanes, packs and chargers that meet every target.
 
-    Counts are a number, a list or text such as `"6..14"`. With none given, ranges follow from the
-    load. With some given, the others stay as in the scenario, where it limits them.
+    A count is a number, a list, or text such as `"6..14"`. Once one is given, the others stay as
+    in the scenario, where it limits them.
+
+    Args:
+        scenario: What `load_scenario` or `build_scenario` returns.
+        plan: The routes that the fleet drives. Default: a new plan, if the scenario has stores.
+        targets: One or several, such as `"wait_min<=1.5"`. Default: `"wait_min<=5"`.
+        station: The id of the station to size. Default: all that the fleet uses, or else all
+            that have customers.
+        lanes: The numbers of swap lanes to try. Default: a range that follows from the load.
+        packs: The numbers of packs to try. Default: a range that follows from the load.
+        chargers: The numbers of chargers to try. Default: one a pack.
+        {options}
+
+    Returns:
+        A `Capacity`: the cheapest design, what limits it, and every design tried.
+
+    Raises:
+        InputError: An argument cannot be used, or nobody swaps at the station.
     """
     check_inputs(scenario, plan)
     goals = parse_targets(targets, known_figures(scenario))
@@ -45,7 +74,7 @@ def capacity(
     given = {name: parse_counts(name, each) for name, each in asked.items() if each is not None}
     if station is not None:
         scenario.station(str(station))
-    checked = read_options(options)
+    checked = read_options(locals(), scenario)
     checked.require_intervals(scenario)
     with Runner(checked) as runner:
         plan = plan_if_needed(runner, scenario, plan)

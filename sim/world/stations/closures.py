@@ -1,10 +1,10 @@
 """When a station makes no swaps: outside its opening hours, and during outages."""
 
 import itertools
-import math
 from functools import partial
 
-from scenarios.clock import DAY_MIN, closing_min
+from scenarios.clock import DAY_MIN
+from scenarios.hours import ALWAYS_OPEN
 from sim.world.run.context import TOLERANCE_MIN, Context, Process
 from sim.world.run.days import day_at, midnight_min
 from sim.world.stations.station import Station
@@ -12,14 +12,14 @@ from sim.world.stations.station import Station
 
 def keep_hours(context: Context, station: Station) -> Process:
     """Open and close the station. A swap may start at the very minute of closing."""
-    opens, closes = context.scenario.hours(station.site)
-    opens = 0.0 if math.isnan(opens) else opens
-    closes = DAY_MIN if math.isnan(closes) else closing_min(opens, closes)
-    if closes - opens >= DAY_MIN or station.settings.closed:
+    periods = context.scenario.opening_periods(station.site)
+    if periods == ALWAYS_OPEN or station.settings.closed:
         return
-    for day in itertools.count(-1):
+    reopenings = [*(opens for opens, _ in periods[1:]), periods[0][0] + DAY_MIN]
+    breaks = [(closes, opens) for (_, closes), opens in zip(periods, reopenings, strict=True)]
+    for day, (closes, opens) in ((day, each) for day in itertools.count(-1) for each in breaks):
         closes_min = midnight_min(day) + closes + TOLERANCE_MIN
-        opens_min = midnight_min(day + 1) + opens
+        opens_min = midnight_min(day) + opens
         if opens_min <= 0:
             continue
         if closes_min > 2 * TOLERANCE_MIN:
@@ -40,7 +40,7 @@ def schedule_outages(context: Context, station: Station, day: int) -> None:
         if outage.station in (None, station.id) and outage.day in (None, day)
     ]
     if settings.failures_per_day:
-        generator = context.luck.generator("failures", station.id, day)
+        generator = context.streams.generator("failures", station.id, day)
         gap_min, start = DAY_MIN / settings.failures_per_day, 0.0
         while (start := start + generator.exponential(gap_min)) < DAY_MIN:
             outages.append((start, generator.exponential(settings.repair_min), "failure"))

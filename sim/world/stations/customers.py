@@ -9,7 +9,7 @@ from scenarios.clock import DAY_MIN
 from scenarios.sites import ArrivalLog
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
-from sim.world.stations.station import Station, Visit
+from sim.world.stations.station import Arrival, Station
 
 _COPY_SPREAD_MIN = 60  # copies of a logged arrival come within the same hour on the clock
 
@@ -24,7 +24,7 @@ def other_customers(context: Context, station: Station, day: int, end_min: float
         socs = patiences_min = np.full(len(times_min), np.nan)
     usual_socs = np.full(len(socs), traffic.arrival_soc)
     if traffic.arrival_soc_spread:
-        spreads = context.luck.generator("arrival charge", station.id, day).uniform(
+        spreads = context.streams.generator("arrival charge", station.id, day).uniform(
             -1, 1, len(socs)
         )
         usual_socs = np.clip(usual_socs + traffic.arrival_soc_spread * spreads, 0, 1)
@@ -37,7 +37,7 @@ def other_customers(context: Context, station: Station, day: int, end_min: float
         strict=False,
     ):
         yield context.until(time_min)
-        station.arrive(Visit(env.now, soc, counted), patience_min)
+        station.arrive(Arrival(env.now, soc, counted), patience_min)
 
 
 def has_customers(context: Context, station: Station) -> bool:
@@ -51,7 +51,7 @@ def _draw_times(context: Context, station: Station, day: int) -> Floats:
     weights = np.array(traffic.by_hour or [1.0] * 24)
     expected = traffic.arrivals_per_hour * traffic.scale * 24
     expected_by_hour = np.append(0, weights.cumsum()) / weights.sum() * expected
-    generator = context.luck.generator("arrivals", station.id, day)
+    generator = context.streams.generator("arrivals", station.id, day)
     marks = generator.standard_exponential(int(expected) + 1).cumsum()
     while marks[-1] < expected:
         gaps = generator.standard_exponential(int(3 * math.sqrt(expected)) + 1)
@@ -70,7 +70,7 @@ def _replay(
     rows = np.arange(*np.searchsorted(log.arrive_min, [begin_min, begin_min + DAY_MIN]))
     times_min = log.arrive_min[rows] + shift_min
     if (scale := station.settings.traffic.scale) != 1:
-        generator = context.luck.generator("arrivals", station.id, day)
+        generator = context.streams.generator("arrivals", station.id, day)
         copies = (scale + generator.random(len(rows))).astype(int)
         rows, times_min = rows.repeat(copies), times_min.repeat(copies)
         is_copy = np.diff(rows, prepend=-1) == 0

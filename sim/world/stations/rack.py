@@ -4,15 +4,17 @@ import math
 from collections import deque
 from collections.abc import Callable
 
+import simpy
+
 from scenarios.energy import TOLERANCE_KWH
 from scenarios.settings.stations import StationSettings
 from sim.world.energy.chargers import Charge, Chargers
-from sim.world.energy.packs import Pack
-from sim.world.run.context import Context
+from sim.world.energy.packs import Pack, Packs
+from sim.world.energy.tariff import Tariff
 
 _TAPER_STEPS = 4
 
-_Charge = Charge[bool]  # whether a counted visit handed the pack in
+_Charge = Charge[bool]  # whether a counted arrival handed the pack in
 
 
 def charging_curve(station: StationSettings) -> list[tuple[float, float]]:
@@ -31,17 +33,23 @@ class Rack:
     """`on_change` is called whenever time has changed the rack's stock or its power."""
 
     def __init__(
-        self, context: Context, station: StationSettings, on_change: Callable[[], None]
+        self,
+        env: simpy.Environment,
+        station: StationSettings,
+        packs: Packs,
+        tariff: Tariff,
+        on_change: Callable[[], None],
     ) -> None:
-        self._context = context
+        self._packs = packs
+        self._tariff = tariff
         self._station = station
         self._on_change = on_change
         self._ready_soc = station.ready_soc
         self._curve = charging_curve(station)
-        self._full = deque(context.packs.make() for _ in range(station.packs or 0))
+        self._full = deque(packs.make() for _ in range(station.packs or 0))
         self._topping_up: list[_Charge] = []  # ready, but not yet full
         self.chargers: Chargers[bool] = Chargers(
-            context.env,
+            env,
             station.chargers,
             station.site_kw,
             station.efficiency,
@@ -49,7 +57,7 @@ class Rack:
             self._end_stage,
         )
         self.ready: float = station.packs or math.inf
-        self.energy_cost = 0.0  # of refilling the packs that counted visits handed in
+        self.energy_cost = 0.0  # of refilling the packs that counted arrivals handed in
 
     def take(self) -> Pack:
         """The fullest ready pack. An unlimited rack grows by a new one when it has no full one."""
@@ -57,7 +65,7 @@ class Rack:
         if self._full:
             return self._full.popleft()
         if self.ready == math.inf:
-            return self._context.packs.make()
+            return self._packs.make()
         charge = max(self._topping_up, key=self.chargers.level_kwh)
         self._topping_up.remove(charge)
         self.chargers.stop(charge)
@@ -86,7 +94,7 @@ class Rack:
         missing_kwh = sorted(
             max(pack.capacity_kwh * self._ready_soc - level_kwh, 0.0)
             for pack, level_kwh in levels_kwh
-        ) or [self._context.settings.vehicle.battery_kwh * self._ready_soc / 2]
+        ) or [self._packs.new_kwh * self._ready_soc / 2]
         rounds, place = divmod(ahead - int(self.ready), len(missing_kwh))
         site_kw = min(chargers.site_kw, chargers.count * station.charger_kw)
         hours = max(
@@ -127,4 +135,4 @@ class Rack:
 
     def _pay(self, charge: _Charge, from_kwh: float, end_min: float) -> None:
         if charge.owner:
-            self.energy_cost += self._context.tariff.cost(charge.kw, charge.since_min, end_min)
+            self.energy_cost += self._tariff.cost(charge.kw, charge.since_min, end_min)

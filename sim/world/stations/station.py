@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import simpy
 
-from scenarios.prices import rates, split_tiers
-from sim.world.energy.packs import Pack
+from scenarios.prices import Rates, rates, split_tiers
+from sim.world.energy.packs import Pack, Packs
+from sim.world.energy.tariff import Tariff
 from sim.world.run.context import Context
 from sim.world.stations.rack import Rack
 from sim.world.stations.tally import StationTally
 
 
 @dataclass(slots=True, eq=False)
-class Visit:
+class Arrival:
     """A vehicle at a station. Other customers have no name, no `done` and at first no pack."""
 
     arrive_min: float
@@ -23,6 +24,8 @@ class Visit:
     vehicle: str = ""
     pack: Pack | None = None  # the one in the vehicle
     done: simpy.Event | None = None  # succeeds when the truck has swapped or left
+    rates: Rates | None = None  # a truck's own prices, in place of the station's
+    deep_soc: float | None = None
     is_waiting: bool = False
     packless_mark_min: float = 0.0  # the station's two clocks when it joined the queue
     outage_mark_min: float = 0.0
@@ -34,19 +37,26 @@ class Visit:
     wear_cost: float = 0.0
 
 
+Visit = Arrival
+
+
 class Station:
-    def __init__(self, context: Context, site: int) -> None:
+    def __init__(
+        self, context: Context, site: int, packs: Packs | None = None, tariff: Tariff | None = None
+    ) -> None:
+        packs, tariff = packs or context.packs, tariff or context.tariff
         self.site = site
         self.id = context.scenario.sites.ids[site]
         self.settings = context.scenario.station(self.id)
-        self.rack = Rack(context, self.settings, self.serve)
+        self.rack = Rack(context.env, self.settings, packs, tariff, self.serve)
         self.tally = StationTally(context, self.settings, self.rack)
-        self.queue: deque[Visit] = deque()
+        self.queue: deque[Arrival] = deque()
         self._in_lanes: list[Pack] = []  # handed in by the swaps under way
         self.opens_min = math.inf if self.settings.closed else None  # None within opening hours
         self.repaired_min: float | None = None  # None unless there is an outage
         self._context = context
         self._env = context.env
+        self._packs = packs
         self._rates = rates(context.settings)
         self._deep_soc = context.settings.prices.deep_soc
         self._swap_min = self.settings.swap_min
@@ -74,20 +84,20 @@ class Station:
         """Roughly how long a vehicle that came now would wait for a pack."""
         return self.rack.expected_wait_min(len(self.queue), self._in_lanes)
 
-    def arrive(self, visit: Visit, patience_min: float = math.inf) -> None:
+    def arrive(self, arrival: Arrival, patience_min: float = math.inf) -> None:
         """Let a vehicle swap, queue or leave. Only trucks wait for the station to open."""
-        if visit.counted:
+        if arrival.counted:
             self.tally.arrivals += 1
             if self.opens_min is not None:
                 self.tally.closed += 1
             elif self.rack.ready <= len(self.queue):
                 self.tally.stockouts += 1
         if not self.queue and self._can_swap():
-            self._start_swap(visit)
-        elif patience_min <= 0 or (self.opens_min is not None and not visit.vehicle):
-            self._leave(visit)
+            self._start_swap(arrival)
+        elif patience_min <= 0 or (self.opens_min is not None and not arrival.vehicle):
+            self._leave(arrival)
         else:
-            self._join_queue(visit, patience_min)
+            self._join_queue(arrival, patience_min)
         self.serve()
 
     def serve(self) -> None:
@@ -115,13 +125,13 @@ class Station:
             and self.repaired_min is None
         )
 
-    def _join_queue(self, visit: Visit, patience_min: float) -> None:
+    def _join_queue(self, arrival: Arrival, patience_min: float) -> None:
         self._run_clocks()
-        visit.is_waiting = True
-        visit.packless_mark_min, visit.outage_mark_min = self._packless_min, self._outage_min
-        self.queue.append(visit)
+        arrival.is_waiting = True
+        arrival.packless_mark_min, arrival.outage_mark_min = self._packless_min, self._outage_min
+        self.queue.append(arrival)
         if patience_min < math.inf:
-            self._env.timeout(patience_min, visit).callbacks.append(self._lose_patience)
+            self._env.timeout(patience_min, arrival).callbacks.append(self._lose_patience)
 
     def _run_clocks(self) -> None:
         now = self._env.now
@@ -131,58 +141,62 @@ class Station:
             self._outage_min += now - self._clocked_min
         self._clocked_min = now
 
-    def _end_wait(self, visit: Visit) -> Visit:
-        visit.is_waiting = False
-        if visit.counted:
+    def _end_wait(self, arrival: Arrival) -> Arrival:
+        arrival.is_waiting = False
+        if arrival.counted:
             self.tally.add_wait(
-                visit.arrive_min,
-                self._env.now - visit.arrive_min,
-                self._packless_min - visit.packless_mark_min,
-                self._outage_min - visit.outage_mark_min,
+                arrival.arrive_min,
+                self._env.now - arrival.arrive_min,
+                self._packless_min - arrival.packless_mark_min,
+                self._outage_min - arrival.outage_mark_min,
             )
-        return visit
+        return arrival
 
     def _lose_patience(self, timer: simpy.Event) -> None:
-        visit = timer.value
-        if visit and visit.is_waiting:
-            self.queue.remove(visit)
-            self._leave(visit)
+        arrival = timer.value
+        if arrival and arrival.is_waiting:
+            self.queue.remove(arrival)
+            self._leave(arrival)
             self.serve()
 
-    def _leave(self, visit: Visit) -> None:
-        visit.is_waiting = False
+    def _leave(self, arrival: Arrival) -> None:
+        arrival.is_waiting = False
         if self._context.rows:
-            self._record(visit, self._env.now, visit.soc_in, 0.0, "left")
-        if visit.done:
-            visit.done.succeed()
+            self._record(arrival, self._env.now, arrival.soc_in, 0.0, "left")
+        if arrival.done:
+            arrival.done.succeed()
 
-    def _start_swap(self, visit: Visit) -> None:
-        now = visit.start_min = self._env.now
+    def _start_swap(self, arrival: Arrival) -> None:
+        now = arrival.start_min = self._env.now
         fresh = self.rack.take()
         out_kwh = fresh.issued_kwh = fresh.level_kwh
         soc_out = out_kwh / fresh.capacity_kwh
-        if visit.pack:
-            spent, visit.pack = visit.pack, fresh
+        if arrival.pack:
+            spent, arrival.pack = arrival.pack, fresh
         else:
             # The pool stays closed: another customer hands in the twin of the pack taken.
             spent = fresh
-            spent.level_kwh = visit.soc_in * spent.capacity_kwh
-        above_kwh, below_kwh = visit.above_kwh, visit.below_kwh = split_tiers(
-            spent.level_kwh, out_kwh, self._deep_soc * spent.capacity_kwh
+            spent.level_kwh = arrival.soc_in * spent.capacity_kwh
+        prices = arrival.rates or self._rates
+        deep_soc = self._deep_soc if arrival.deep_soc is None else arrival.deep_soc
+        above_kwh, below_kwh = arrival.above_kwh, arrival.below_kwh = split_tiers(
+            spent.level_kwh, out_kwh, deep_soc * spent.capacity_kwh
         )
-        visit.handed_in = spent
-        visit.depth, visit.wear_cost = self._context.packs.end_cycle(spent)
-        cost = above_kwh * self._rates.swap_kwh + below_kwh * self._rates.swap_deep_kwh
+        arrival.handed_in = spent
+        arrival.depth, arrival.wear_cost = self._packs.end_cycle(spent)
+        cost = above_kwh * prices.swap_kwh + below_kwh * prices.swap_deep_kwh
         minutes = self._swap_min + self._swap_min_per_kwh * (above_kwh + below_kwh)
-        if visit.counted:
-            self.tally.add_swap(visit.arrive_min, minutes, cost, visit.wear_cost, visit.vehicle)
+        if arrival.counted:
+            self.tally.add_swap(
+                arrival.arrive_min, minutes, cost, arrival.wear_cost, arrival.vehicle
+            )
         if self._context.rows:
-            self._record(visit, now + minutes, soc_out, cost, "swapped")
+            self._record(arrival, now + minutes, soc_out, cost, "swapped")
         if minutes:
             self._in_lanes.append(spent)
-            self._env.timeout(minutes, visit).callbacks.append(self._free_lane)
+            self._env.timeout(minutes, arrival).callbacks.append(self._free_lane)
         else:
-            self._end_swap(visit)
+            self._end_swap(arrival)
 
     def _free_lane(self, timer: simpy.Event) -> None:
         assert timer.value is not None
@@ -190,18 +204,18 @@ class Station:
         self._end_swap(timer.value)
         self.serve()
 
-    def _end_swap(self, visit: Visit) -> None:
-        assert visit.handed_in is not None
-        self.rack.put(visit.handed_in, visit.counted)
-        if visit.done:
-            visit.done.succeed()
+    def _end_swap(self, arrival: Arrival) -> None:
+        assert arrival.handed_in is not None
+        self.rack.put(arrival.handed_in, arrival.counted)
+        if arrival.done:
+            arrival.done.succeed()
 
     def _record(
-        self, visit: Visit, end_min: float, soc_out: float, cost: float, outcome: str
+        self, arrival: Arrival, end_min: float, soc_out: float, cost: float, outcome: str
     ) -> None:
         self._context.rows["swaps"].append((
-            self._context.rep, self.id, visit.vehicle, visit.arrive_min, visit.start_min, end_min,
-            visit.soc_in, soc_out, cost, outcome,
+            self._context.rep, self.id, arrival.vehicle, arrival.arrive_min, arrival.start_min,
+            end_min, arrival.soc_in, soc_out, cost, outcome,
         ))  # fmt: skip
 
     def _record_stock(self) -> None:
