@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,25 +16,48 @@ from scenarios.content import content_hash
 from scenarios.errors import InputError
 from scenarios.files import cache_folder, drafted
 
-FORMAT = 1  # raise it with any change to what is stored, or to how that is worked out
+FORMAT = 2  # raise it with any change to what is stored, or to how that is worked out
 MAX_CACHE_BYTES = 2_000_000_000
 
 _OURS = re.compile(r"[0-9a-f]{32}\.npz|\.[0-9a-f]{32}\.part")
 
 Entry = TypeVar("Entry")
 
+_unsaved: dict[Path, Any] = {}
 
-def cached(kind: type[Entry], inputs: object, build: Callable[[], Entry]) -> Entry:
-    """What `build` gives for `inputs`. Its fields are arrays, tuples or values that JSON holds."""
+
+def cached(
+    kind: type[Entry], inputs: object, build: Callable[[], Entry], keep_in_memory: bool = False
+) -> Entry:
+    """What `build` gives for `inputs`. Its fields are arrays, tuples or values that JSON holds.
+
+    With `keep_in_memory`, this process builds it only once even if the cache cannot be written.
+    """
     path = cache_folder() / "roads" / f"{content_hash(FORMAT, kind.__name__, inputs)}.npz"
     # Damage shows as almost any error of zipfile, NumPy or json, and the remedy is the same.
     with suppress(Exception):
         return kind(**_read(path))
+    if keep_in_memory and path in _unsaved:
+        return _unsaved[path]
     entry = build()
-    with suppress(InputError, OSError):
+    try:
+        _clear_the_way(path)
         _write(path, vars(entry))
+    except (InputError, OSError):
+        if keep_in_memory:
+            _unsaved[path] = entry
+    with suppress(OSError):
         _evict(path.parent)
     return entry
+
+
+def _clear_the_way(path: Path) -> None:
+    """Remove what can only be damage: an empty file for our folder, or a folder for our file."""
+    folder = path.parent
+    if folder.is_file() and not folder.stat().st_size:
+        folder.unlink()
+    elif path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Travel tables without a road network: from a matrix, or from straight lines."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,8 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
 from scenarios.roads.cache import cached
 from scenarios.roads.doubts import check_distances, check_order, check_times
-from scenarios.roads.positions import require_positions, straight_km
+from scenarios.roads.entries import Chains
+from scenarios.roads.places import require_positions, straight_km
 from scenarios.roads.sums import (
     KM,
     MINUTES,
@@ -32,13 +32,6 @@ if TYPE_CHECKING:
 DEFAULT_SPEED_KMH = 50.0
 
 _CACHED_FROM_SITES = 300  # fewer are chained in less time than a file takes to open
-
-
-@dataclass(frozen=True, eq=False)
-class Chains:
-    """What `chain_sums` gives, for the cache."""
-
-    sums: Floats
 
 
 def measure_directly(settings: Settings, sites: Sites, frame: "pd.DataFrame | None") -> TravelTable:
@@ -72,7 +65,7 @@ def measure_directly(settings: Settings, sites: Sites, frame: "pd.DataFrame | No
         notes.append(SHORTER_DIRECTION_NOTE)
     mark_no_road(sums)
     km, minutes, drag_km3_h2 = sums
-    warn_of_cut_off_sites(km, sites, source)
+    warn_of_cut_off_sites(km, sites, source, "a truck", "If there is one, fill it in.")
     return TravelTable(km, minutes, drag_km3_h2, km, notes=tuple(notes))
 
 

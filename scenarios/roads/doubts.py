@@ -5,7 +5,7 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
 from scenarios.roads.network import great_circle_km
-from scenarios.roads.positions import positions, straight_km
+from scenarios.roads.places import positions, straight_km
 from scenarios.sites import Sites
 from scenarios.tables.cells import listed
 from scenarios.tables.matrix.measures import UNIT_NAMES, Entries

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats, Ints
+from scenarios.roads.access import Access
 from scenarios.roads.network import RoadNetwork, bounds, runs
 from scenarios.roads.routing import Router
 from scenarios.settings.roads import RoadSettings
@@ -19,14 +20,16 @@ _DECIMALS = 5  # about a metre
 Arc = tuple[int, int]
 
 
-def path_lines(network: RoadNetwork, roads: RoadSettings, arcs: Sequence[Arc]) -> list[Floats]:
+def path_lines(
+    network: RoadNetwork, access: Access, roads: RoadSettings, arcs: Sequence[Arc]
+) -> list[Floats]:
     """The line of the path that was measured between each pair of junctions."""
     turned = [(end, start) for start, end in arcs] if roads.shorter_direction else []
-    paths = _paths(Router(network, roads), [*arcs, *turned])
+    paths = _paths(Router(network, access, roads), [*arcs, *turned])
     lines = []
     for start, end in arcs:
         onward = paths[start, end]
-        if turned and network.km[paths[end, start]].sum() < network.km[onward].sum():
+        if turned and _km(network, paths[end, start]) < _km(network, onward):
             lines.append(_joined(network, end, paths[end, start])[::-1])
         else:
             lines.append(_joined(network, start, onward))
@@ -45,6 +48,10 @@ def _paths(router: Router, arcs: Sequence[Arc]) -> dict[Arc, list[int]]:
             for end in ends_from[start]:
                 paths[start, end] = forest.edges(row, targets.index(end))
     return paths
+
+
+def _km(network: RoadNetwork, edges: list[int]) -> float:
+    return network.km[edges].sum() if edges else np.inf  # there is no path, or no need of one
 
 
 def _joined(network: RoadNetwork, start: int, edges: list[int]) -> Floats:

@@ -1,4 +1,4 @@
-"""What is costly to work out from a road network, and so is kept in the cache."""
+"""What is costly to work out, and so is kept in the cache."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,21 @@ class Snaps:
     moved_m: Floats
     swapped_m: Floats  # how far it would be moved with lat and lon exchanged
     datum_doubt: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    """Where one type of truck stops for each site, and how far that is from the site."""
+
+    junction: Ints
+    moved_m: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """Sums along the chain of each pair that has no road of its own."""
+
+    sums: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,9 @@
-"""Networks from GraphML files and from graphs in memory, used as they are."""
+"""Networks from GraphML, node-link JSON and graphs in memory, used as they are."""
 
 import math
+import re
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +14,11 @@ import shapely
 from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
 from scenarios.roads.network import RoadNetwork, line_km, offsets, on_earth
-from scenarios.roads.tags import describe
+from scenarios.roads.restrictions import Tags, unrestricted
+from scenarios.roads.tags import describe, edge_fields
 
 _LONGEST_EDGE_KM = 20_000
+_POSITION_KEYS = (("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"))
 
 
 def read_graphml(path: Path, source: str) -> RoadNetwork:
@@ -27,6 +31,32 @@ def read_graphml(path: Path, source: str) -> RoadNetwork:
         except (AttributeError, TypeError, ValueError):
             # osmnx reads only what it writes itself: numbers for ids, and text for all values.
             graph = nx.read_graphml(path, force_multigraph=True)
+    return from_graph(graph, source)
+
+
+def from_node_link(document: dict[str, Any], source: str) -> RoadNetwork:
+    """The network in what `networkx.node_link_data` gives, by whichever version."""
+    graph = nx.MultiDiGraph() if document.get("directed") else nx.MultiGraph()
+    graph.graph.update(document.get("graph") or {})
+    try:
+        for number, node in enumerate(document["nodes"]):
+            graph.add_nodes_from([(str(node.get("id", number)), node)])
+        links = document["links"] if "links" in document else document["edges"]
+        graph.add_edges_from(
+            (str(e["source"]), str(e["target"]), n, e) for n, e in enumerate(links)
+        )
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{source}: is not node-link JSON, in which each node has an id and each link a source "
+            "and a target. Write it with networkx.node_link_data."
+        ) from error
+    named = {key for link in links for key in link}
+    others = [key for key in named if re.search(r"length|dist|weight$|^km$", key, re.IGNORECASE)]
+    if "length" not in named and (others := sorted(set(others) - {"maxweight"})):
+        raise InputError(
+            f"{source}: its links have {others[0]!r}, but no length. Give each a length in metres, "
+            f"or remove {others[0]!r} to have them measured between their nodes."
+        )
     return from_graph(graph, source)
 
 
@@ -48,9 +78,6 @@ def from_graph(graph: nx.MultiDiGraph, source: str) -> RoadNetwork:
     crs = graph.graph.get("crs")
     points = _in_degrees(np.concatenate(lines), crs, source)
     first_point = offsets(np.array([len(line) for line in lines]))
-    road_class, limit_kmh, expressway, off_ground = zip(
-        *(describe(tags) for _, _, tags in edges), strict=True
-    )
     junctions = _in_degrees(corners, crs, source)
     return RoadNetwork(
         junctions=junctions,
@@ -58,13 +85,17 @@ def from_graph(graph: nx.MultiDiGraph, source: str) -> RoadNetwork:
         start=start,
         end=end,
         km=_lengths_km(edges, points, first_point, source),
-        road_class=np.array(road_class),
-        limit_kmh=np.array(limit_kmh),
-        expressway=np.array(expressway),
-        off_ground=np.array(off_ground),
         points=points,
         first_point=first_point,
+        **edge_fields(
+            [(describe(tags), unrestricted(tags, _direction(tags))) for *_, tags in edges]
+        ),
     )
+
+
+def _direction(tags: Tags) -> str:
+    """Which way an edge runs along the way that osmnx made it from; empty if that is not known."""
+    return {"False": "forward", "True": "backward"}.get(str(tags.get("reversed")), "")
 
 
 def _number(value: Any) -> float:
@@ -74,8 +105,13 @@ def _number(value: Any) -> float:
         return math.nan
 
 
+def _position(node: Tags) -> list[float]:
+    names = next((pair for pair in _POSITION_KEYS if pair[0] in node), _POSITION_KEYS[0])
+    return [_number(node.get(name)) for name in names]
+
+
 def _coordinates(graph: nx.MultiDiGraph, source: str) -> Floats:
-    corners = np.array([[_number(at.get(axis)) for axis in "xy"] for at in graph.nodes.values()])
+    corners = np.array([_position(node) for node in graph.nodes.values()])
     unplaced = np.flatnonzero(~np.isfinite(corners).all(axis=1))
     if len(unplaced):
         raise InputError(
@@ -88,6 +124,10 @@ def _coordinates(graph: nx.MultiDiGraph, source: str) -> Floats:
 def _line(geometry: Any, first: Floats, last: Floats) -> Floats:
     if isinstance(geometry, str):
         geometry = shapely.from_wkt(geometry, on_invalid="ignore")
+    elif isinstance(geometry, dict | list):  # GeoJSON, or its points alone
+        points = geometry.get("coordinates") if isinstance(geometry, dict) else geometry
+        with suppress(TypeError, ValueError, shapely.errors.ShapelyError):
+            geometry = shapely.LineString(points)
     if not isinstance(geometry, shapely.LineString) or geometry.is_empty:
         return np.array([first, last])
     line = shapely.get_coordinates(geometry)

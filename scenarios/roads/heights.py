@@ -57,7 +57,8 @@ def height_profile(network: RoadNetwork, roads: RoadSettings, stops: Ints) -> Pr
     height_m = believable_heights(network.height_m)
     if roads.elevation:
         cuts = points_along(network, edge[is_cut], (piece / counts[edge])[is_cut])
-        height_m = raster_heights_m(roads.elevation, np.concatenate([network.junctions, cuts]))
+        points = np.concatenate([network.junctions, cuts])
+        height_m = raster_heights_m(roads.elevation, points, roads.elevation_unit)
     guessed = np.isnan(height_m[stops])
     if guessed.mean() > _LEAST_KNOWN_SHARE:
         if roads.elevation:

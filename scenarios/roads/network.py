@@ -14,6 +14,8 @@ KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 
 # How much of an edge is a bridge or a tunnel. A simplified graph does not say which part.
 NOWHERE, PARTLY, WHOLLY = range(3)
+# Who may drive an edge: any truck of a weight class, only one that calls there, or none.
+OPEN, LOCAL, CLOSED = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +28,14 @@ class RoadNetwork:
     end: Ints
     km: Floats
     road_class: Ints  # position in `tags.ROAD_CLASSES`
-    limit_kmh: Floats  # NaN where none is posted
     expressway: Flags  # no truck can stop here
     off_ground: Ints  # NOWHERE, PARTLY or WHOLLY
+    # The next four have a column for trucks of up to 3.5 t, and one for heavier trucks.
+    access: Ints  # OPEN, LOCAL or CLOSED
+    limit_kmh: Floats  # NaN where none is posted
+    max_kg: Floats  # the heaviest truck that may pass through
+    max_local_kg: Floats  # the heaviest that may call there
+    max_height_m: Floats
     points: Floats  # (lon, lat) rows of every edge's line, one edge after another
     first_point: Ints  # where each edge begins in `points`, and lastly their number
 

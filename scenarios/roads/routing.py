@@ -9,22 +9,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from scenarios.arrays import Floats, Ints
-from scenarios.roads.network import RoadNetwork, offsets
-from scenarios.roads.tags import ROAD_CLASSES
+from scenarios.roads.access import Access
+from scenarios.roads.network import Flags, RoadNetwork, offsets
 from scenarios.settings.roads import RoadSettings
 
 _BATCH_CELLS = 300_000  # origins × junctions held at once, which bounds memory
-
-
-def speeds_kmh(network: RoadNetwork, roads: RoadSettings) -> Floats:
-    """The truck's speed on each edge."""
-    if roads.speed_kmh:
-        return np.full(len(network.km), roads.speed_kmh)
-    table = roads.class_kmh.model_dump()
-    kmh = np.array([table.get(name, table["other"]) for name in ROAD_CLASSES])[network.road_class]
-    if roads.posted_speeds:
-        kmh = np.where(np.isnan(network.limit_kmh), kmh, network.limit_kmh)
-    return np.minimum(kmh, roads.max_speed_kmh)
+_THROUGH_TRAFFIC_COST = 10_000  # km or hours: more than any way round
 
 
 def least_links(start: Ints, end: Ints, cost: Floats, size: int) -> tuple[csr_array, Ints]:
@@ -50,6 +40,7 @@ class Forest:
     edge: Ints  # that leads from the parent; meaningless at an origin
     first_at_depth: Ints
     last_step: Ints  # for each origin (row) and target (column)
+    reached: Flags  # likewise; where there is no path, that of no steps stands in
 
     def sums(self, terms: Floats) -> Floats:
         """Each column of the edges' `terms` added up along each path."""
@@ -90,10 +81,17 @@ class Forest:
 class Router:
     """Shortest or fastest paths, as the settings ask."""
 
-    def __init__(self, network: RoadNetwork, roads: RoadSettings) -> None:
+    def __init__(self, network: RoadNetwork, access: Access, roads: RoadSettings) -> None:
         self._size = len(network.junctions)
-        cost = network.km / speeds_kmh(network, roads) if roads.paths == "fastest" else network.km
-        self._links, self._edges = least_links(network.start, network.end, cost, self._size)
+        cost = network.km / access.kmh if roads.paths == "fastest" else network.km
+        # Coming out of a zone for local traffic is dear. A path that starts inside pays the same
+        # at every exit, one that ends inside pays nothing, and one that passes through goes round.
+        public = network.touched_by(access.allowed & ~access.local)
+        cost = cost + _THROUGH_TRAFFIC_COST * (access.local & public[network.end])
+        edges = np.flatnonzero(access.allowed)
+        ends = network.start[edges], network.end[edges]
+        self._links, kept = least_links(*ends, cost[edges], self._size)
+        self._edges = edges[kept]
         self._link_keys = (network.start * self._size + network.end)[self._edges]
 
     def batches(self, origin_count: int) -> Iterator[slice]:
@@ -102,12 +100,13 @@ class Router:
         return (slice(first, first + step) for first in range(0, origin_count, step))
 
     def forest(self, origins: Ints, targets: Ints) -> Forest:
-        """The paths from `origins` to `targets`, all of which can be reached."""
+        """The paths from `origins` to `targets`."""
         previous = dijkstra(self._links, indices=origins, return_predecessors=True)[1]
         # A cell is one junction as seen from one origin. An origin is its own parent.
         row_start = np.arange(len(origins))[:, None] * self._size
         parent_cell = (row_start + np.where(previous < 0, origins[:, None], previous)).ravel()
-        target_cells = row_start + targets
+        reached = (previous[:, targets] >= 0) | (targets == origins[:, None])
+        target_cells = row_start + np.where(reached, targets, origins[:, None])
         cells = _with_ancestors(parent_cell, target_cells.ravel())
         step_of = np.empty(len(parent_cell), dtype=np.int64)
         step_of[cells] = np.arange(len(cells))
@@ -120,6 +119,7 @@ class Router:
             edge=self._edges.take(np.searchsorted(self._link_keys, keys), mode="clip"),
             first_at_depth=offsets(np.bincount(depth)),
             last_step=step_of[target_cells],
+            reached=reached,
         )
 
 

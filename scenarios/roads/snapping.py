@@ -9,9 +9,10 @@ from scipy.special import stdtrit
 from scenarios.arrays import Floats, Ints
 from scenarios.datum import DATUMS, from_wgs84, in_china, to_wgs84
 from scenarios.errors import InputError
-from scenarios.roads.entries import Snaps
+from scenarios.roads.entries import Snaps, Stops
 from scenarios.roads.network import (
     EARTH_RADIUS_KM,
+    Flags,
     RoadNetwork,
     great_circle_km,
     on_earth,
@@ -44,11 +45,51 @@ def snap(network: RoadNetwork, points: Floats, datum: str, source: str) -> Snaps
     return Snaps(junction, moved_m, swapped_m, _datum_doubt(network, points, datum))
 
 
+def nearest_allowed(
+    network: RoadNetwork,
+    allowed: Flags,
+    points: Floats,
+    snaps: Snaps,
+    depots: Ints,
+    max_walk_m: float,
+) -> Stops:
+    """Stops for a truck that may drive only the `allowed` edges.
+
+    Each is at most `max_walk_m` farther from its site than the nearest junction is. A depot takes
+    the largest connected part within that reach, and other sites a depot's part if they can.
+    """
+    part = _parts(network, allowed)
+    size = np.bincount(part)
+    streets = allowed & ~network.expressway & (part[network.start] == part[network.end])
+    places = np.flatnonzero(network.touched_by(streets))
+    tree = KDTree(_in_space_m(network.junctions[places]))
+    within_reach = tree.query_ball_point(_in_space_m(points), snaps.moved_m + max_walk_m + 1e-3)
+    junction = snaps.junction.copy()
+
+    def settle(site: int, merit: np.ndarray) -> None:
+        near = places[within_reach[site]]
+        away_km = great_circle_km(points[site], network.junctions[near])
+        if len(near):
+            junction[site] = near[np.lexsort((near, away_km, -merit[part[near]]))[0]]
+
+    for depot in depots:
+        settle(depot, size)
+    has_depot = np.isin(np.arange(len(size)), part[junction[depots]]).astype(int)
+    for site in np.setdiff1d(np.arange(len(points)), depots):
+        settle(site, has_depot)
+    return Stops(junction, great_circle_km(points, network.junctions[junction]) * 1000)
+
+
+def _parts(network: RoadNetwork, edges: Flags) -> Ints:
+    """For each junction, the number of the part in which all can reach each other by `edges`."""
+    size, ends = len(network.junctions), (network.start[edges], network.end[edges])
+    links = coo_array((np.ones(len(ends[0])), ends), shape=(size, size))
+    return connected_components(links, connection="strong")[1]
+
+
 def _stopping_places(network: RoadNetwork, source: str) -> Ints:
     """The junctions of the largest strongly connected part that are not on expressways only."""
-    size = len(network.junctions)
-    links = coo_array((np.ones(len(network.km)), (network.start, network.end)), shape=(size, size))
-    part = connected_components(links, connection="strong")[1]
+    part = _parts(network, np.ones(len(network.km), dtype=bool))
     inside = part == np.bincount(part).argmax()
     if inside.sum() < 2:
         raise InputError(

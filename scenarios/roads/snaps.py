@@ -3,12 +3,14 @@
 import numpy as np
 
 from scenarios.errors import InputError, warn
+from scenarios.roads.access import Access
 from scenarios.roads.cache import cached
-from scenarios.roads.entries import Snaps
+from scenarios.roads.entries import Snaps, Stops
 from scenarios.roads.network import RoadNetwork
-from scenarios.roads.positions import positions, require_positions
+from scenarios.roads.places import positions, require_positions
 from scenarios.roads.sources import source_name
 from scenarios.settings import Settings
+from scenarios.settings.roads import RoadSettings
 from scenarios.sites import Sites
 
 
@@ -31,6 +33,22 @@ def snap_sites(settings: Settings, sites: Sites, network: RoadNetwork) -> Snaps:
     if problems:
         raise InputError(*problems)
     return snaps
+
+
+def stops_for(
+    access: Access, snaps: Snaps, roads: RoadSettings, sites: Sites, network: RoadNetwork
+) -> Stops:
+    """Where a truck stops for each site: at its junction, or nearby if that is barred."""
+    if access.allowed.all():
+        return Stops(snaps.junction, snaps.moved_m)
+    inputs = network, access.allowed, positions(sites), snaps, sites.depots, roads.max_walk_m
+
+    def build() -> Stops:
+        from scenarios.roads.snapping import nearest_allowed
+
+        return nearest_allowed(*inputs)
+
+    return cached(Stops, inputs, build)
 
 
 def warn_of_snaps(snaps: Snaps, sites: Sites, limit_m: float) -> None:

@@ -1,5 +1,6 @@
 """Finding a scenario's road network: in a file, on a server or in memory."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,9 +8,9 @@ from scenarios.errors import InputError
 from scenarios.roads.cache import cached
 from scenarios.roads.download import download_network
 from scenarios.roads.network import RoadNetwork
-from scenarios.roads.osm import read_overpass, read_pbf, read_xml
-from scenarios.roads.positions import require_positions
-from scenarios.roads.unpacking import FORMATS, file_digest, unpacked
+from scenarios.roads.osm import from_overpass, read_pbf, read_xml
+from scenarios.roads.places import require_positions
+from scenarios.roads.unpacking import FORMATS, file_digest, not_a_network, unpacked
 from scenarios.settings.roads import RoadSettings
 from scenarios.sites import Sites
 from scenarios.wording import shown_path
@@ -54,7 +55,7 @@ def read_network(path: Path) -> RoadNetwork:
                 from scenarios.roads.graphs import read_graphml
 
                 return read_graphml(plain, place)
-            readers = {"xml": read_xml, "pbf": read_pbf, "json": read_overpass}
+            readers = {"xml": read_xml, "pbf": read_pbf, "json": _read_json}
             return readers[file_format](plain, place)
     except (InputError, ImportError):
         raise
@@ -63,3 +64,16 @@ def read_network(path: Path) -> RoadNetwork:
             f"{place}: cannot be read as {FORMATS} ({type(error).__name__}: {str(error)[:200]}). "
             "It may be damaged or cut short; fetch or export it again."
         ) from error
+
+
+def _read_json(path: Path, source: str) -> RoadNetwork:
+    content = path.read_bytes()
+    # Only names, which are not used, can differ between UTF-8 and a Windows code page.
+    document = json.loads(content.decode(json.detect_encoding(content), "replace"))
+    if "elements" in document:
+        return from_overpass(document, source)
+    if "nodes" in document and ("links" in document or "edges" in document):
+        from scenarios.roads.graphs import from_node_link
+
+        return from_node_link(document, source)
+    raise not_a_network(source)

@@ -29,9 +29,12 @@ def mark_no_road(sums: Floats) -> None:
             table[missing] = value
 
 
-def warn_of_cut_off_sites(km: Floats, sites: Sites, source: str, truck: str = "a truck") -> None:
+def warn_of_cut_off_sites(km: Floats, sites: Sites, source: str, truck: str, remedy: str) -> None:
     """Warn of sites that no truck can both reach from a depot and come home from."""
     reached = ((km[sites.depots] < NO_ROAD_KM) & (km[:, sites.depots].T < NO_ROAD_KM)).any(axis=0)
     if len(sites.depots) and not reached.all():
         cut_off = listed(sites.ids[site] for site in np.flatnonzero(~reached))
-        warn(f"{source} has no road that takes {truck} from a depot to site {cut_off} and back.")
+        warn(
+            f"{source} has no road that takes {truck} from a depot to site {cut_off} and back. "
+            f"{remedy}"
+        )

@@ -23,7 +23,7 @@ MAX_PLAIN_MB = {"graphml": 300, "json": 500, "xml": 2000, "pbf": 1000}
 # Road data packs 5 to 30 times. Far more, beyond a small size, means that it is something else.
 MAX_PACKING = 200
 FREELY_UNPACKED_MB = 20
-FORMATS = "GraphML, OSM XML, PBF or Overpass JSON"
+FORMATS = "GraphML, OSM XML, PBF, Overpass JSON or node-link JSON"
 
 _HEAD_BYTES = 65_536
 _MAX_LAYERS = 3
@@ -113,9 +113,14 @@ def _format(head: bytes, path: Path) -> str:
     root = re.search(rb"<(graphml|osm)[\s>]", text)
     if root and text.startswith(b"<") and b"<!ENTITY" not in text:
         return "graphml" if root[1] == b"graphml" else "xml"
-    raise InputError(
-        f"{shown_path(path)}: is not a road network in {FORMATS}. Export the roads in one of "
-        "these formats; a table of distances goes in roads.matrix."
+    raise not_a_network(shown_path(path))
+
+
+def not_a_network(place: str) -> InputError:
+    """The error for a sound file of some other kind."""
+    return InputError(
+        f"{place}: is not a road network in {FORMATS}. Export the roads in one of these formats; "
+        "a table of distances or a router's reply goes in roads.matrix."
     )
 
 

@@ -111,10 +111,15 @@ class RoadSettings(Section):
     """Use the shorter of A to B and B to A for both, as the paper does."""
     max_snap_m: Positive = 2000
     """The farthest that a site may lie from a road junction; half of it draws a warning."""
+    max_walk_m: Amount = 300
+    """How much farther from a site a truck may stop, where the map bars it from the nearest
+    junction. Beyond that, no road leads there."""
     grades: bool = True
     """Count hills wherever heights are known; `false` makes every road flat."""
     elevation: File | None = None
-    """A GeoTIFF of heights in metres, used in place of any heights in the road file."""
+    """A GeoTIFF of heights, used in place of any heights in the road file."""
+    elevation_unit: Literal["m", "ft", "cm"] | None = None
+    """The unit of its heights. Left out: what the file says, or else metres."""
     max_grade: Annotated[Positive, Field(le=1)] = 0.15
     """The steepest rise over run that is believed; heights are evened out to keep within it."""
     server: Annotated[str, AfterValidator(_web_address)] = "https://overpass-api.de/api"
@@ -124,4 +129,4 @@ class RoadSettings(Section):
     download_retries: Annotated[int, Field(ge=0, le=10)] = 2
     """How many more times a busy server is asked."""
     download_timeout_s: Annotated[Positive, Field(le=3600)] = 300
-    """The time after which a download is given up, retries included."""
+    """When a download, or one tile of a large one, is given up, retries included."""

@@ -86,6 +86,20 @@ def test_an_entry_under_anothers_name_is_not_believed(cache):
     assert [fetch(key).numbers[0] for key in (1, 2)] == [1, 2]
 
 
+def test_a_folder_for_an_entry_or_a_file_for_the_folder_is_healed(cache):
+    fetch(7)
+    (path,) = cache.iterdir()
+    path.unlink()
+    path.mkdir()
+    builds = []
+    fetch(7, builds), fetch(7, builds)
+    path.unlink()
+    cache.rmdir()
+    cache.touch()
+    fetch(7, builds), fetch(7, builds)
+    assert builds == [7, 7]
+
+
 def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("SWAPFLEET_CACHE", str(tmp_path / "file" / "cache"))

@@ -4,6 +4,7 @@ import threading
 import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from unittest.mock import Mock
 from urllib.parse import unquote_plus
 
 import osmnx
@@ -12,6 +13,7 @@ from pydantic import ValidationError
 
 from scenarios.errors import InputError
 from scenarios.roads import download
+from scenarios.roads.download import FIRST_PAUSE_S
 from scenarios.settings.roads import RoadSettings
 from tests.scenarios.roads.towns import ROW, measure, overpass_reply
 
@@ -28,6 +30,7 @@ class Overpass(BaseHTTPRequestHandler):
         mock.queries.append(
             unquote_plus(self.rfile.read(int(self.headers["Content-Length"])).decode())
         )
+        mock.agent = self.headers["User-Agent"]
         mock.fallback_dns = osmnx.settings.doh_url_template
         status, body, *headers = mock.replies[min(len(mock.queries), len(mock.replies)) - 1]
         self.send_response(status)
@@ -45,6 +48,7 @@ class Overpass(BaseHTTPRequestHandler):
 def _direct_and_quick(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(download, "FIRST_PAUSE_S", 0.001)
+    monkeypatch.setattr(download, "TILE_PAUSE_S", 0.001)
 
 
 @pytest.fixture
@@ -87,10 +91,41 @@ def test_a_wide_area_comes_in_tiles_that_are_joined(server):
     assert fetch(server.server_port, [(0, 0), (60, 80)]).km[0, 1] == pytest.approx(100, abs=0.3)
 
 
-def test_a_redirect_and_a_packed_reply(server):
+def test_tiles_are_paced_and_a_failure_keeps_those_that_came(server, monkeypatch):
+    pauses, far = [], {1: (0, 0), 2: (60, 80)}
+    monkeypatch.setattr(download, "time", Mock(monotonic=time.monotonic, sleep=pauses.append))
+    reply = 200, overpass_reply(far, [([1, 2], {})])
+    server.replies = [reply, reply, (500, b""), (200, b'{"elements": []}')]
+    with pytest.raises(InputError, match="first 2 of 4 tiles are kept"):
+        fetch(server.server_port, far.values())
+    assert fetch(server.server_port, far.values()).km[0, 1] == pytest.approx(100, abs=0.3)
+    assert (len(server.queries), len(set(server.queries))) == (5, 4)
+    assert pauses == [0, 0.001, 0.001, 0, 0.001]
+
+
+def test_the_servers_rules_are_kept(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(download, "FIRST_PAUSE_S", FIRST_PAUSE_S)
+    monkeypatch.setattr(download, "time", Mock(monotonic=time.monotonic, sleep=pauses.append))
+    server.replies = [(429, b"", ("Retry-After", "1")), (429, b"", ("Retry-After", "99")), ROADS]
+    fetch(server.server_port)
+    assert pauses == [30, 99]
+    assert server.agent.startswith("swapfleet/")
+
+
+def test_without_a_cache_a_process_still_asks_only_once(server, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("SWAPFLEET_CACHE", str(tmp_path / "file" / "cache"))
+    fetch(server.server_port), fetch(server.server_port)
+    assert len(server.queries) == 1
+
+
+@pytest.mark.parametrize("status", [301, 302, 307])
+def test_a_redirect_keeps_the_query_and_a_packed_reply_is_read(server, status):
     packed = 200, gzip.compress(ROADS[1]), ("Content-Encoding", "gzip")
-    server.replies = [(307, b"", ("Location", "/moved")), packed]
+    server.replies = [(status, b"", ("Location", "/moved")), packed]
     assert fetch(server.server_port).km[0, 1] == pytest.approx(2, abs=0.001)
+    assert server.queries[0] == server.queries[1]
 
 
 @pytest.mark.parametrize("status", [429, 504])

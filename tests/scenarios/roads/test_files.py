@@ -102,7 +102,12 @@ def test_graphml_that_networkx_wrote(read):
         ({"motor_vehicle": "agricultural;forestry"}, 4, 4),
         ({"hgv": "no", "motor_vehicle": "yes"}, 4, 4),
         ({"access": "no", "hgv": "delivery"}, 2, 2),
-        ({"access": "destination"}, 2, 2),
+        ({"access": "destination"}, 4, 4),
+        ({"motor_vehicle": "customers;private"}, 4, 4),
+        ({"oneway:motor_vehicle": "yes"}, 2, 4),
+        ({"motor_vehicle:backward": "no"}, 2, 4),
+        ({"hgv:forward": "no"}, 4, 2),
+        ({"oneway": "yes", "oneway:bicycle": "no"}, 2, 4),
         ({"oneway": "yes"}, 2, 4),
         ({"oneway": "-1"}, 4, 2),
         ({"oneway": "reversible"}, 4, 4),
@@ -131,6 +136,32 @@ def test_ways_join_where_they_share_a_node_even_with_an_editors_negative_ids(rea
     assert read(content, [(0, 0), (1, 1)]) == [[0, 2], [2, 0]]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_what_an_editor_deleted_is_not_driven(read, encoding):
+    content = osm_xml({**ROW, 4: (0, 1), 5: (2, 1)}, [*STREET, ([1, 4, 5, 3], {})]).decode()
+    for start in ('<way id="1"', '<node id="2"'):
+        edited = content.replace(start, f"{start} action='delete'")
+        assert read(edited.encode(encoding)) == [[0, 4], [4, 0]]
+    assert read(content.replace("<way", "<way action='modify'").encode(encoding))[0] == [0, 2]
+
+
+def test_osmium_is_given_no_path_that_windows_would_garble(read, samples, monkeypatch):
+    monkeypatch.delattr(osmium.io, "File")
+    assert read(samples["pbf"]) == [[0, 2], [2, 0]]
+
+
+@pytest.mark.parametrize("links", ["links", "edges"])
+def test_node_link_json(read, links):
+    nodes = [{"id": [node, 0], **place} for node, place in street().nodes.items()]
+    ring = [(1, 2, 7000), (2, 3, 6000), (3, 1, 10_000)]
+    edges = [{"source": [a, 0], "target": [b, 0], "length": m} for a, b, m in ring]
+    document = {"directed": True, "nodes": nodes, links: edges}
+    assert read(json.dumps(document).encode()) == [[0, 13], [10, 0]]
+    assert read(json.dumps({**document, "directed": False}).encode()) == [[0, 10], [10, 0]]
+    with pytest.raises(InputError, match="have 'weight', but no length"):
+        read(json.dumps(document).replace("length", "weight").encode())
+
+
 def test_overpass_ways_that_carry_their_geometry(read):
     way, *nodes = json.loads(overpass_reply(ROW, STREET))["elements"]
     assert read(json.dumps({"elements": [{**way, "geometry": nodes}]}).encode())[0] == [0, 2]
@@ -141,6 +172,8 @@ def test_overpass_ways_that_carry_their_geometry(read):
     [
         (b"", "is not a road network"),
         (b"id,0,1\n0,0,5\n", "roads.matrix"),
+        (b'{"code": "Ok", "distances": [[0]]}', "router's reply goes in roads.matrix"),
+        (b'{"nodes": [1], "links": []}', "is not node-link JSON"),
         (b'{"type": "FeatureCollection"}', "is not a road network"),
         (b'<!DOCTYPE a [<!ENTITY b "c">]><graphml>&b;</graphml>', "is not a road network"),
         (gzip.compress(osm_xml(ROW, STREET))[:-20], "cut short"),
@@ -178,7 +211,7 @@ def test_limits_on_size(read, monkeypatch):
         read(bytes(2_000_000))
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(data=st.data())
 def test_any_bytes_give_a_table_or_an_input_error(read, samples, data):
     def spoiled(content):

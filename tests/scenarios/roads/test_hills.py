@@ -155,6 +155,26 @@ def test_a_raster_finds_a_hill_within_an_edge_and_a_changed_one_is_read_anew(rid
         assert kwh(travel)[0, 1, HEAD] == pytest.approx(by_hand_kwh(1, peak_m), rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [("metre", 1), ("ft", 0.3048), ("ftUS", 0.3048006), ("Foot_US", 0.3048006), ("cm", 0.01)],
+)
+def test_a_rasters_unit(ridge, unit, metres):
+    path = ridge(100 / metres)
+    with rasterio.open(path, "r+") as tif:
+        tif.units = [unit]
+    travel = measure(town(ROW, [(1, 3)]), *ENDS, elevation=path)
+    assert kwh(travel)[0, 1, HEAD] == pytest.approx(by_hand_kwh(1, 100), rel=1e-4)
+
+
+def test_an_unknown_unit_is_refused_until_it_is_set(ridge):
+    with rasterio.open(path := ridge(), "r+") as tif:
+        tif.units = ["DN"]
+    with pytest.raises(InputError, match=r"'DN'.*roads\.elevation_unit"):
+        measure(street(), *ENDS, elevation=path)
+    assert measure(street(), *ENDS, elevation=path, elevation_unit="m").hills is not None
+
+
 def test_a_tunnel_does_not_climb_the_hill_above_it(ridge):
     tunnel = {"tunnel": "yes"}
     graph = town({**ROW, 4: (-0.3, 0)}, [(1, 2, tunnel), (2, 3, tunnel), (1, 4)])

@@ -14,11 +14,11 @@ from scenarios import roads
 from scenarios.energy import arc_energy
 from scenarios.errors import InputError, InputWarning
 from scenarios.roads.chains import chain_sums
-from scenarios.roads.positions import positions, straight_km
+from scenarios.roads.places import positions, straight_km
 from scenarios.settings import Settings
 from scenarios.tables.matrix import square_csv
 from scenarios.travel import NO_ROAD_KM
-from tests.scenarios.roads.towns import measure, sites_at, sites_at_degrees
+from tests.scenarios.roads.towns import measure, sites_at, sites_at_degrees, street
 
 pytestmark = pytest.mark.filterwarnings(
     "error::scenarios.errors.InputWarning", "error::RuntimeWarning"
@@ -122,7 +122,7 @@ def test_a_pair_with_no_time_has_no_road(tmp_path):
 
 def test_given_times_go_with_straight_lines_and_with_a_map(tmp_path):
     (tmp_path / "t").write_text("min,s0,s1\ns0,0,4\ns1,6,0\n")
-    for graph, keys in ((None, {"detour_factor": 1}),):
+    for graph, keys in ((None, {"detour_factor": 1}), (street(), {})):
         travel = measure(graph, (0, 0), (2, 0), time_matrix=tmp_path / "t", **keys)
         assert travel.minutes.tolist() == [[0, 4], [6, 0]]
         assert travel.drag_km3_h2[0, 1] == pytest.approx(2 * 30**2, rel=1e-3)
