@@ -4,19 +4,21 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from scenarios.clock import DAY_MIN
+import numpy as np
+
+from scenarios.errors import InputError
 from sim.world.depots.charging_rules import make_depot
+from sim.world.energy.packs import Packs
+from sim.world.energy.tariff import Tariff
 from sim.world.fleet.fleet import Fleet
 from sim.world.fleet.tally import FleetTally
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
-from sim.world.run.job import Job, check_job
+from sim.world.run.job import MAX_DAYS, Job, check_job
 from sim.world.run.ledger import Ledger
-from sim.world.run.outcome import Replication
+from sim.world.run.outcome import Figures, Replication, ratio
 from sim.world.run.records import Sink
-from sim.world.stations.closures import keep_hours, schedule_outages
-from sim.world.stations.customers import has_customers, other_customers
-from sim.world.stations.station import Station
+from sim.world.stations.roster import Roster
 
 _MOST_EXTRA_DAYS = 3660  # for queues to clear; those still waiting then count as lost
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -31,7 +33,7 @@ def run_replication(job: Job, rep: int, sink: Sink | None = None) -> Replication
 
 @contextmanager
 def _rare_garbage_collection() -> Iterator[None]:
-    """A large fleet's trips outlive the young generations, and so set off one full collection
+    """A large fleet's shifts outlive the young generations, and so set off one full collection
     after another: a fifth of the time for 1,000 trucks, with nothing to find.
     """
     young, *older = gc.get_threshold()
@@ -44,68 +46,85 @@ def _rare_garbage_collection() -> Iterator[None]:
 
 class _World:
     def __init__(self, context: Context) -> None:
+        packs, tariff = Packs(context.settings), Tariff(context.settings, context.days)
         self._context = context
         self._ledger = Ledger(context)
-        self._tally = FleetTally(context.days)
-        self._depot = make_depot(context, self._ledger)
-        by_site = {
-            site: Station(context, site) for site in context.scenario.sites.stations.tolist()
-        }
-        self._stations = list(by_site.values())
+        self._tally = FleetTally(context.days, context.scenario.sites.ids)
+        self._depot = make_depot(context, packs, tariff, self._ledger)
+        self._stations = Roster(context, packs, tariff)
         self._fleet = None
         if plan := context.job.plan:
-            self._fleet = Fleet(context, plan, by_site, self._depot, self._ledger, self._tally)
+            self._fleet = Fleet(
+                context, plan, self._stations, self._depot, self._ledger, self._tally
+            )
 
     def run(self) -> Replication:
-        context, env = self._context, self._context.env
-        for station in self._stations:
-            env.process(keep_hours(context, station))
-            schedule_outages(context, station, 1)
+        context, env, sites = self._context, self._context.env, self._context.scenario.sites
         env.run(env.process(self._keep_time()))
         self._record_packs()
         context.hand_over_rows()
         daily_cost = self._ledger.daily_cost()
         pending_kg = self._fleet.orders.pending_kg if self._fleet else 0.0
+        depots = [sites.ids[site] for site in sites.depots] if self._fleet else []
         return Replication(
             metrics=self._tally.figures(
                 float(daily_cost.sum()), self._depot.peak_kw, self._depot.grid_kwh, pending_kg
             ),
-            stations={station.id: station.tally.figures() for station in self._stations},
+            stations={station.id: station.tally.figures() for station in self._stations.running},
             daily_cost=daily_cost,
             bill=self._ledger.mean_by_item(),
             routes=self._tally.routes(),
             stops=self._tally.stops(),
+            depots={name: self._depot_figures() for name in depots},
+            daily_trucks=dict.fromkeys(context.scenario.vehicle_types, self._tally.daily_trucks()),
+            depot_missing_kwh={name: np.array(self._depot.missing_kwh) for name in depots},
+            visited_stations=tuple(sorted(self._stations.visited)),
         )
 
+    def _depot_figures(self) -> Figures:
+        depot, total, days = self._depot, self._tally.total(), self._context.days
+        lost_kwh = depot.missing_kwh[-1] - depot.missing_kwh[days.first_counted - 1]
+        values = {
+            "peak_kw": depot.peak_kw,
+            "kwh_per_day": depot.grid_kwh / days.count,
+            "need_kwh_per_day": (depot.grid_kwh + lost_kwh / depot.settings.efficiency)
+            / days.count,
+            "morning_soc": ratio(total.morning_soc, total.shifts),
+            "short_night_share": ratio(total.short_nights, total.shifts),
+            "trucks_per_day": total.shifts / days.count,
+            "most_trucks": float(self._tally.daily_trucks().max()),
+        }
+        return Figures(values, {"short_night_share": total.shifts})
+
     def _keep_time(self) -> Process:
-        days, env = self._context.days, self._context.env
+        days, env, stations = self._context.days, self._context.env, self._stations.running
         fleet_work = []
-        customers_end_min = days.last * DAY_MIN
         if self._fleet:
             fleet_work = [env.process(self._fleet.run()), env.process(self._depot.bill_demand())]
-            customers_end_min = max(customers_end_min, days.evening_min(days.last))
         for period in days.billing_periods():
             for day in range(period.first_day, period.last_day + 1):
-                yield from self._pass_day(day, customers_end_min)
-            for station in self._stations:
+                yield from self._pass_day(day)
+            for station in stations:
                 station.tally.end_period(period, len(station.queue))
         day = days.last + 1
         while any(work.is_alive for work in fleet_work) or (
-            day <= days.last + _MOST_EXTRA_DAYS and any(each.is_busy for each in self._stations)
+            day <= days.last + _MOST_EXTRA_DAYS and any(each.is_busy for each in stations)
         ):
-            yield from self._pass_day(day, customers_end_min)
+            if day > MAX_DAYS + _MOST_EXTRA_DAYS:
+                raise InputError(
+                    f"A truck is still out after {MAX_DAYS:,} days, which is the limit of a run. "
+                    "Check roads.speed_kmh, traffic.slowdown, day.service_min_per and the times "
+                    "under [uncertainty], which are in minutes."
+                )
+            yield from self._pass_day(day)
             day += 1
-        for station in self._stations:
+        for station in stations:
             station.send_queue_away()
 
-    def _pass_day(self, day: int, customers_end_min: float) -> Process:
-        context = self._context
-        for station in self._stations:
-            schedule_outages(context, station, day + 1)
-            if midnight_min(day) < customers_end_min and has_customers(context, station):
-                context.env.process(other_customers(context, station, day, customers_end_min))
-        yield context.until(midnight_min(day + 1))
-        context.hand_over_rows()
+    def _pass_day(self, day: int) -> Process:
+        self._stations.start_day(day)
+        yield self._context.until(midnight_min(day + 1))
+        self._context.hand_over_rows()
 
     def _record_packs(self) -> None:
         places = [(f"station {each.id}", each.rack.close_down()) for each in self._stations]

@@ -10,6 +10,8 @@ from scenarios.errors import InputError
 from sim.world.depots.depot import Depot
 from sim.world.depots.truck import Truck
 from sim.world.energy.chargers import Charge
+from sim.world.energy.packs import Packs
+from sim.world.energy.tariff import Tariff
 from sim.world.run.context import TOLERANCE_MIN, Context
 from sim.world.run.hooks import ChargingDecision, DepotView, ParkedTruck
 from sim.world.run.ledger import Ledger
@@ -18,10 +20,10 @@ _SHORTEST_PAUSE_MIN = 1.0  # between the times that a rule asks for, so that eve
 _SLACK_KW = 1e-6
 
 
-def make_depot(context: Context, ledger: Ledger) -> Depot:
+def make_depot(context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> Depot:
     rules = {"immediate": Depot, "cheapest": CheapestDepot, "flattest": FlattestDepot}
     rule = OwnRuleDepot if context.job.charging_rule else rules[context.settings.depot.charging]
-    return rule(context, ledger)
+    return rule(context, packs, tariff, ledger)
 
 
 class _PacedDepot(Depot):
@@ -62,7 +64,7 @@ class CheapestDepot(_PacedDepot):
     _cheaper_hours = 0.0
 
     def resume(self) -> None:
-        tariff, now = self.context.tariff, self.context.env.now
+        tariff, now = self.tariff, self.context.env.now
         price_kwh, change_min = tariff.period_at(now)
         while change_min < self.depart_min and tariff.price_kwh(change_min) == price_kwh:
             change_min = tariff.period_at(change_min)[1]
@@ -92,8 +94,8 @@ class CheapestDepot(_PacedDepot):
 class OwnRuleDepot(Depot):
     """Asks the user's rule at every change, and holds it to the depot's limits."""
 
-    def __init__(self, context: Context, ledger: Ledger) -> None:
-        super().__init__(context, ledger)
+    def __init__(self, context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> None:
+        super().__init__(context, packs, tariff, ledger)
         self._charges: dict[Truck, Charge[Truck]] = {}
         self._ask_again_min: float | None = None
 
@@ -139,7 +141,7 @@ class OwnRuleDepot(Depot):
             plugs=self.chargers.count,
             plug_kw=self.settings.plug_kw,
             site_kw=self.chargers.site_kw,
-            price_kwh=self.context.tariff.price_kwh,
+            price_kwh=self.tariff.price_kwh,
         )
 
 

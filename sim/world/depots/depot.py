@@ -1,18 +1,21 @@
 """The depot, where trucks charge at once. The other charging rules build on this one."""
 
 import math
+from array import array
 
 from scenarios.energy import TOLERANCE_KWH
 from scenarios.prices import depot_deep_surcharge, split_tiers
 from sim.world.depots.truck import Truck
 from sim.world.energy.chargers import Charge, Chargers
+from sim.world.energy.packs import Packs
+from sim.world.energy.tariff import Tariff
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
 from sim.world.run.ledger import Ledger
 
 
 class Depot:
-    def __init__(self, context: Context, ledger: Ledger) -> None:
+    def __init__(self, context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> None:
         self.settings = settings = context.settings.depot
         self.chargers: Chargers[Truck] = Chargers(
             context.env,
@@ -26,11 +29,22 @@ class Depot:
         self.depart_min = 0.0  # when trucks next go out
         self.peak_kw = 0.0
         self.grid_kwh = 0.0
+        self.trucks: list[Truck] = []  # all that are based here
+        self.missing_kwh = array("d")  # from their packs, on each morning
         self.context = context
+        self.packs = packs
+        self.tariff = tariff
         self._ledger = ledger
         self._deep_soc = context.settings.prices.deep_soc
         self._surcharge = depot_deep_surcharge(context.settings)
         self._is_closed = False
+
+    def take_stock(self) -> None:
+        """Note how far from full the trucks are."""
+        missing_kwh = sum(truck.pack.capacity_kwh - truck.pack.level_kwh for truck in self.trucks)
+        for charge in self.chargers.plugged:
+            missing_kwh -= self.chargers.level_kwh(charge) - charge.pack.level_kwh
+        self.missing_kwh.append(max(missing_kwh, 0.0))
 
     def start_day(self, day: int, leaving: list[Truck]) -> None:
         """Let trucks go with what they have. Those that stay charge on."""
@@ -90,6 +104,7 @@ class Depot:
             if days.counts(period.last_day):
                 self.peak_kw = max(self.peak_kw, peak_kw)
         self.chargers.stop_all()
+        self.take_stock()
         self.parked.clear()
         self._is_closed = True
 
@@ -109,7 +124,7 @@ class Depot:
         deep_kwh = self._deep_soc * charge.pack.capacity_kwh
         start_min = charge.since_min
         grid_kwh = cost = 0.0
-        for hours, price_kwh in context.tariff.pieces(start_min, end_min):
+        for hours, price_kwh in self.tariff.pieces(start_min, end_min):
             kwh = charge.kw * hours
             if from_kwh < deep_kwh - TOLERANCE_KWH:
                 below_kwh = split_tiers(from_kwh, from_kwh + kwh * efficiency, deep_kwh)[1]

@@ -24,11 +24,10 @@ class Arc(NamedTuple):
 
 
 class Arcs:
-    """The caches do not refer back to this object, so its problem is freed as soon as it is."""
+    """The cache does not refer back to this object, so its problem is freed as soon as it is."""
 
     def __init__(self, problem: Problem) -> None:
         self.between = functools.lru_cache(_CACHED_ARCS)(functools.partial(_look_up, problem))
-        self.nearest_station = functools.cache(functools.partial(_nearest_station, problem))
 
 
 def _look_up(problem: Problem, origin: int, site: int) -> Arc:
@@ -40,10 +39,6 @@ def _look_up(problem: Problem, origin: int, site: int) -> Arc:
         energy.per_kg_kwh.item(origin, site),
         None if energy.hills is None else energy.hills[origin, site].tolist(),
     )
-
-
-def _nearest_station(problem: Problem, site: int) -> int:
-    return int(problem.stations[problem.km[site, problem.stations].argmin()])
 
 
 class HourlyTraffic:

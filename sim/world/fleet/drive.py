@@ -4,31 +4,43 @@ import math
 
 from planner.model.driving import SLACK
 from scenarios.energy import deep_km, over_hills
-from sim.world.fleet.driver import Driver
-from sim.world.fleet.itinerary import Leg
+from sim.world.depots.truck import Truck
+from sim.world.fleet.legs import Leg
+from sim.world.fleet.logbook import Logbook
+from sim.world.fleet.workday import Workday
 
 
 class Drive:
-    """Moves a driver along legs, and keeps the day's totals."""
+    """Moves a truck along legs, and keeps the day's totals."""
 
     def __init__(
-        self, driver: Driver, energy_luck: float, travel_luck: float, breakdown_km: float
+        self,
+        truck: Truck,
+        day: Workday,
+        logbook: Logbook,
+        energy_noise: float,
+        travel_noise: float,
+        breakdown_km: float,
     ) -> None:
+        self.truck = truck
         self.km = self.kwh = self.deep_km = 0.0
         self.is_stranded = False
-        self._driver = driver
-        self._energy_factor = energy_luck * driver.day.weather
-        self._travel_luck = travel_luck
+        self.consumption = day.weather  # seen so far, as a multiple of `Leg.flat_kwh`
+        self._subfleet = day.subfleet
+        self._logbook = logbook
+        self._energy_factor = energy_noise * day.weather
+        self._truck_noise = travel_noise
+        self._site_noise = day.travel_noise
         self._breakdown_km = breakdown_km
         self._planned_flat_kwh = self._flat_kwh = 0.0
 
     def along(self, leg: Leg) -> None:
         """Drive `leg`, or as much of it as the pack lasts."""
-        driver = self._driver
-        around, pack = driver.around, driver.truck.pack
+        truck, subfleet = self.truck, self._subfleet
+        pack = truck.pack
         km, level_kwh = leg.km, pack.level_kwh
-        minutes = leg.minutes * self._travel_luck * driver.day.travel_luck[leg.site]
-        delay_kwh = (minutes - leg.minutes) * around.auxiliary_kwh_per_min
+        minutes = leg.minutes * self._truck_noise * self._site_noise[leg.site]
+        delay_kwh = (minutes - leg.minutes) * subfleet.auxiliary_kwh_per_min
         flat_kwh = (leg.flat_kwh + delay_kwh) * self._energy_factor
         arrive_kwh = lowest_kwh = level_kwh - flat_kwh
         if leg.climbs_kwh:
@@ -40,29 +52,28 @@ class Drive:
             self.is_stranded = True
             share = level_kwh / (level_kwh - lowest_kwh)
             km, minutes, arrive_kwh = km * share, minutes * share, 0.0
-        deep_kwh = around.deep_soc * pack.capacity_kwh
+        deep_kwh = subfleet.deep_soc * pack.capacity_kwh
         if arrive_kwh < deep_kwh or level_kwh < deep_kwh:
             arrive_kwh = max(arrive_kwh, 0.0)
             self.deep_km += deep_km(km, level_kwh, arrive_kwh, deep_kwh)
         pack.level_kwh = arrive_kwh
         self.km += km
         self.kwh += level_kwh - arrive_kwh
-        if around.traffic:
-            minutes = around.traffic.duration_min(driver.time_min, minutes)
+        if subfleet.traffic:
+            minutes = subfleet.traffic.duration_min(truck.time_min, minutes)
         if self.km > self._breakdown_km:
             minutes += self._break_down(leg)
-        driver.site = leg.site
-        driver.time_min += minutes
+        truck.site = leg.site
+        truck.time_min += minutes
         if leg.flat_kwh:
             self._planned_flat_kwh += leg.flat_kwh
             self._flat_kwh += flat_kwh
-            driver.factor = self._flat_kwh / self._planned_flat_kwh
+            self.consumption = self._flat_kwh / self._planned_flat_kwh
 
     def _break_down(self, leg: Leg) -> float:
-        driver = self._driver
-        settings = driver.around.context.settings
+        logbook, settings = self._logbook, self._subfleet.settings
         self._breakdown_km = math.inf
-        driver.day.totals.breakdowns += 1
-        driver.bill("repair", 1, settings.prices.repair)
-        driver.note("breakdown", f"on the way to {driver.day.base_problem.ids[leg.site]}")
+        logbook.totals.breakdowns += 1
+        logbook.bill("repair", 1, settings.prices.repair)
+        logbook.note("breakdown", f"on the way to {self._subfleet.problem.ids[leg.site]}")
         return settings.uncertainty.repair_min

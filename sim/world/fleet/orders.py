@@ -7,6 +7,7 @@ import numpy as np
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
+from sim.world.fleet.routing import Routing
 from sim.world.fleet.tally import FleetTally
 from sim.world.run.context import Context
 
@@ -14,14 +15,16 @@ from sim.world.run.context import Context
 class Shipment:
     """What the trucks took on one day: a row of `goods` for each site."""
 
-    def __init__(self, day: int, goods: Floats, on_time: set[int]) -> None:
+    def __init__(self, day: int, goods: Floats, on_time: set[int], routing: Routing) -> None:
         self.day = day
         self.goods = goods
         self.drops_kg: list[float] = goods[:, WEIGHT].tolist()
         self.on_time = on_time  # stores whose order of this day is wholly aboard
+        self.routing = routing
+        self.short_routes: set[int] = set()  # those that have missed an order
 
 
-class Orders:
+class OrderBook:
     """A day's own orders are loaded first; goods carried over take the room that is left."""
 
     def __init__(self, context: Context, tally: FleetTally) -> None:
@@ -29,7 +32,7 @@ class Orders:
         self._tally = tally
         scenario = context.scenario
         self._limits = np.array(list(scenario.limits.values()), dtype=float)
-        self._noise = context.luck.lognormal(
+        self._noise = context.streams.lognormal(
             "demand", scenario.sites.ids, context.settings.uncertainty.demand_cv
         )
         self._new = np.zeros_like(scenario.demand)
@@ -48,7 +51,7 @@ class Orders:
                 orders = orders * np.array(self._noise.on(day))[:, None]
             orders = orders * context.settings.orders.scale
             self._new += orders
-            self._tally.of(day).ordered_kg += float(orders[:, WEIGHT].sum())
+            self._tally.orders_of(day).ordered_kg += float(orders[:, WEIGHT].sum())
 
     def to_plan(self) -> Floats:
         """All that is pending, cut down to one truckload a store."""
@@ -56,8 +59,9 @@ class Orders:
         loads = (pending / np.maximum(self._limits, SLACK)).max(axis=1, keepdims=True)
         return pending / np.maximum(loads, 1.0)
 
-    def load(self, day: int, stores: Ints, route_starts: Ints) -> Shipment:
-        """Load the routes that `route_starts` cuts `stores` into."""
+    def load(self, day: int, routing: Routing) -> Shipment:
+        """Load the day's routes."""
+        stores, route_starts = routing.stores, routing.starts
         pending = self._new + self._carried
         goods = np.zeros_like(pending)
         goods[stores] = pending[stores]
@@ -69,26 +73,25 @@ class Orders:
                     goods[routes[route]] = self._ration(routes[route])
         is_due = self._new.any(axis=1)
         is_short = (goods < self._new - SLACK).any(axis=1)
-        tally = self._tally.of(day)
-        tally.orders += int(is_due.sum())
-        tally.unserved += int(is_short.sum())
-        if self._context.rows:
-            self._note_shortfalls(day, np.flatnonzero(is_short).tolist(), set(stores.tolist()))
+        self._tally.orders_of(day).orders += int(is_due.sum())
+        shipment = Shipment(day, goods, set(np.flatnonzero(is_due & ~is_short).tolist()), routing)
+        for store in np.flatnonzero(is_short).tolist():
+            self._miss(shipment, store)
+            self._note(day, "", store, self._why_short(routing, store))
         self._new[:] = 0
         self._carried = pending - goods
         self._carried[self._carried < SLACK * SLACK] = 0
-        return Shipment(day, goods, set(np.flatnonzero(is_due & ~is_short).tolist()))
+        return shipment
 
     def take_back(
         self, shipment: Shipment, stores: Sequence[int], vehicle: str, reason: str
     ) -> None:
         """Carry over what a truck did not deliver."""
-        context = self._context
         for store in stores:
             self._carried[store] += shipment.goods[store]
-            self._tally.of(shipment.day).unserved += store in shipment.on_time
-            site = context.scenario.sites.ids[store]
-            context.note(shipment.day, vehicle, context.env.now, site, "undelivered", reason)
+            if store in shipment.on_time:
+                self._miss(shipment, store)
+            self._note(shipment.day, vehicle, store, reason)
 
     def _ration(self, stores: Ints) -> Floats:
         """Whole new orders in driving order, then as much of the rest as there is room for."""
@@ -106,9 +109,22 @@ class Orders:
                 room -= rest * share
         return goods
 
-    def _note_shortfalls(self, day: int, stores: list[int], routed: set[int]) -> None:
+    def _miss(self, shipment: Shipment, store: int) -> None:
+        self._tally.orders_of(shipment.day).unserved += 1
+        number = shipment.routing.route_of.get(store)
+        if number and number not in shipment.short_routes:
+            shipment.short_routes.add(number)
+            totals = self._tally.of(shipment.day, number)
+            totals.unserved_days += 1
+            totals.due_days += number > len(shipment.routing.routes)
+
+    def _why_short(self, routing: Routing, store: int) -> str:
+        if store not in routing.route_of:
+            return "on no route"
+        has_truck = routing.route_of[store] <= len(routing.routes)
+        return "no room on the truck" if has_truck else "no truck for its route"
+
+    def _note(self, day: int, vehicle: str, store: int, reason: str) -> None:
         context = self._context
-        for store in stores:
-            reason = "no room on the truck" if store in routed else "on no route"
-            site = context.scenario.sites.ids[store]
-            context.note(day, "", context.env.now, site, "undelivered", reason)
+        site = context.scenario.sites.ids[store]
+        context.note(day, vehicle, context.env.now, site, "undelivered", reason)

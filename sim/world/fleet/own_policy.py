@@ -1,56 +1,74 @@
 """A driver who asks the user's own swap policy before each arc."""
 
 from scenarios.errors import InputError
+from sim.world.fleet.drive import Drive
 from sim.world.fleet.driver import Driver
-from sim.world.run.hooks import StationView, TruckView
+from sim.world.fleet.legs import Leg
+from sim.world.fleet.logbook import Logbook
+from sim.world.fleet.workday import Workday
+from sim.world.run.hooks import StationView, SwapPolicy, TruckView
+from sim.world.stations.roster import Roster
 
 
 class PolicyDriver(Driver):
+    def __init__(
+        self,
+        policy: SwapPolicy,
+        day: Workday,
+        drive: Drive,
+        legs: list[Leg],
+        stations: Roster,
+        logbook: Logbook,
+    ) -> None:
+        super().__init__(day, drive, legs, stations, logbook)
+        self._policy = policy
+
     def must_think(self) -> bool:
         return True
 
     def think(self) -> None:
-        context = self.around.context
-        stops = [*self.stores_ahead(), self.day.base_problem.depot]
-        view = self._view(stops[0])
-        assert context.job.swap_policy is not None
-        answer = context.job.swap_policy(view)
+        problem = self.day.subfleet.problem
+        stops = [*self.stores_ahead(), problem.depot]
+        tried = self.stations_just_tried()
+        offered = {
+            problem.ids[site]: site for site in problem.stations.tolist() if site not in tried
+        }
+        view = self._view(stops[0], list(offered.values()))
+        answer = self._policy(view)
         if answer is not None:
-            offered = [station.id for station in view.stations]
             if not isinstance(answer, str) or answer not in offered:
                 raise InputError(
                     f"swap_policy answered {answer!r} for truck {view.vehicle} at site "
                     f"{view.site} on day {self.day.number}. Answer None, or the id of one of "
-                    f"view.stations: {', '.join(map(repr, offered[:20])) or 'there is none'}."
+                    f"view.stations: {', '.join(map(repr, list(offered)[:20])) or 'there is none'}."
                 )
-            stops.insert(0, context.scenario.sites.index[answer])
+            stops.insert(0, offered[answer])
         self.follow(stops)
 
-    def _view(self, next_stop: int) -> TruckView:
-        ids, pack = self.day.base_problem.ids, self.truck.pack
-        itineraries, load_kg = self.around.itineraries, self.legs[self.step].load_kg
-        direct = itineraries.leg(self.site, next_stop, load_kg)
-        stations, tried = [], self.stations_just_tried()
-        for site, station in self.around.stations.items():
-            if site not in tried:
-                leg = itineraries.leg(self.site, site, load_kg)
-                stations.append(
-                    StationView(
-                        id=station.id,
-                        kwh=leg.peak_kwh(self.factor),
-                        detour_km=leg.km + itineraries.arcs.between(site, next_stop).km - direct.km,
-                        is_open=station.is_open,
-                        queue=len(station.queue),
-                        ready_packs=station.rack.ready,
-                    )
+    def _view(self, next_stop: int, offered: list[int]) -> TruckView:
+        truck, subfleet, consumption = self.truck, self.day.subfleet, self.drive.consumption
+        load_kg = self.legs[self.step].load_kg
+        direct = subfleet.legs.leg(truck.site, next_stop, load_kg)
+        stations = []
+        for site in offered:
+            station, leg = self.stations[site], subfleet.legs.leg(truck.site, site, load_kg)
+            stations.append(
+                StationView(
+                    id=station.id,
+                    kwh=leg.peak_kwh(consumption),
+                    detour_km=leg.km + subfleet.legs.arcs.between(site, next_stop).km - direct.km,
+                    is_open=station.is_open,
+                    queue=len(station.queue),
+                    ready_packs=station.rack.ready,
                 )
+            )
         return TruckView(
-            vehicle=self.truck.name,
-            time_min=self.time_min,
-            site=ids[self.site],
-            level_kwh=pack.level_kwh,
-            capacity_kwh=pack.capacity_kwh,
-            next_stop=ids[next_stop],
-            next_kwh=direct.peak_kwh(self.factor),
+            vehicle=truck.name,
+            time_min=truck.time_min,
+            site=subfleet.problem.ids[truck.site],
+            level_kwh=truck.pack.level_kwh,
+            capacity_kwh=truck.pack.capacity_kwh,
+            next_stop=subfleet.problem.ids[next_stop],
+            next_kwh=direct.peak_kwh(consumption),
             stations=tuple(stations),
         )

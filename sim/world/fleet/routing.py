@@ -5,45 +5,52 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.checking.given import check_sites
 from planner.model.plan import Plan
 from planner.model.problem import build_problem
 from scenarios.arrays import Floats
 from scenarios.cargo import WEIGHT
-from scenarios.errors import InputError
 from scenarios.scenario import Scenario
-from sim.world.fleet.itinerary import Itineraries, Leg
+from sim.world.fleet.legs import Leg
+from sim.world.fleet.subfleet import Subfleet
+from sim.world.fleet.tally import LegKey, next_leg_key
 from sim.world.run.context import Context
 
 _ITERATIONS_PER_STORE = 200
 
 
 @dataclass(frozen=True)
-class Route:
+class Itinerary:
+    """A route by site index."""
+
     stops: list[int]  # after the depot that it starts from
     legs: list[Leg]  # with the orders that it was planned for
+
+    def leg_keys(self) -> list[LegKey]:
+        driven: set[LegKey] = set()
+        arcs = itertools.pairwise([self.stops[-1], *self.stops])
+        return [next_leg_key(driven, 1, origin, site) for origin, site in arcs]
 
 
 class Routing:
     """A plan by site index, for the orders and the weather that it was made for."""
 
     def __init__(
-        self,
-        scenario: Scenario,
-        itineraries: Itineraries,
-        plan: Plan,
-        demand: Floats,
-        weather: float,
+        self, scenario: Scenario, subfleet: Subfleet, plan: Plan, demand: Floats, weather: float
     ) -> None:
         self.plan = plan
         self.demand = demand
         self._weather = weather
         drops_kg = demand[:, WEIGHT].tolist()
-        depot = itineraries.problem.depot
-        self.routes = [
-            Route(stops, itineraries.lay_out(depot, stops, drops_kg))
-            for stops in _stops(scenario, plan)[: scenario.settings.vehicle.count]
+        routes = [
+            Itinerary(stops, subfleet.legs.lay_out(stops[-1], stops, drops_kg))
+            for stops in _stops(scenario, plan)
         ]
-        stores = [[leg.site for leg in route.legs if leg.kind == "store"] for route in self.routes]
+        self.routes = routes[: scenario.settings.vehicle.count]
+        self.surplus = routes[len(self.routes) :]  # for which there is no truck
+        stores = [[leg.site for leg in route.legs if leg.kind == "store"] for route in routes]
+        self.route_of = {store: number for number, own in enumerate(stores, 1) for store in own}
+        stores = stores[: len(self.routes)]
         self.stores = np.array(list(itertools.chain(*stores)), dtype=np.int64)
         self.starts = np.cumsum([0, *map(len, stores)])[:-1]
 
@@ -64,29 +71,18 @@ def plan_anew(context: Context, day: int, demand: Floats, yesterday: Plan) -> Pl
 
     if not demand.any():
         return Plan(())
-    policy = context.settings.policy
     return solve(
         build_problem(context.scenario, context.days.date(day), demand),
         seed=context.job.seed,
-        iterations=policy.replan_iterations
+        iterations=context.settings.policy.replan_iterations
         or _ITERATIONS_PER_STORE * int(demand.any(axis=1).sum()),
         warm_start=yesterday,
         raise_interrupt=True,
-        energy_margin=policy.energy_margin,
-        time_slack=policy.time_slack,
     )
 
 
 def _stops(scenario: Scenario, plan: Plan) -> list[list[int]]:
+    check_sites(plan, scenario)
     sites = scenario.sites
-    routes = []
-    for number, route in enumerate(plan.routes, start=1):
-        if unknown := [stop for stop in route.stops if stop not in sites.index]:
-            raise InputError(
-                f"Route {number} of the plan stops at {unknown[0]!r}, which is not in "
-                f"{sites.source}. Use the plan with the scenario that it was made for."
-            )
-        stops = [sites.index[stop] for stop in route.stops[1:]]
-        if any(sites.kinds[stop] == "store" for stop in stops):
-            routes.append(stops)
-    return routes
+    routes = [[sites.index[stop] for stop in route.stops[1:]] for route in plan.routes]
+    return [stops for stops in routes if any(sites.kinds[stop] == "store" for stop in stops)]

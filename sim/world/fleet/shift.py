@@ -3,136 +3,146 @@
 import simpy
 
 from planner.model.driving import SLACK
-from sim.world.fleet.drive import Drive
+from sim.world.depots.depot import Depot
 from sim.world.fleet.driver import Driver
-from sim.world.fleet.itinerary import Leg
-from sim.world.fleet.logbook import Logbook
+from sim.world.fleet.leg_log import LegLog
+from sim.world.fleet.orders import OrderBook
 from sim.world.fleet.swapping import swap
-from sim.world.run.context import TOLERANCE_MIN, Process
+from sim.world.run.context import TOLERANCE_MIN, Context, Process
 
 
-class Trip:
-    """The driver has a watch of their own, and the process sleeps until it shows the same time
-    wherever the truck meets others: at a station, at the depot, or before a swap policy is asked.
+class Shift:
+    """The truck works its legs out on its own clock. The process sleeps until the world's shows
+    the same time wherever the truck meets others: at a station, at the depot, or to think.
     """
 
-    def __init__(self, driver: Driver, drive: Drive, route: int) -> None:
+    def __init__(self, context: Context, driver: Driver, depot: Depot, orders: OrderBook) -> None:
+        self._context = context
         self._driver = driver
-        self._drive = drive
-        self._route = route
-        self._context = driver.around.context
+        self._depot = depot
+        self._orders = orders
+        self._truck, self._drive, self._day = driver.truck, driver.drive, driver.day
+        self._logbook = driver.logbook
         self._late = 0
 
-    def run(self, earlier_trip: simpy.Process | None, has_all_stores: bool) -> Process:
-        driver, drive, context = self._driver, self._drive, self._context
-        if earlier_trip and earlier_trip.is_alive:
-            yield earlier_trip
+    def run(self, earlier: simpy.Process | None, has_all_stores: bool) -> Process:
+        if earlier and earlier.is_alive:
+            yield earlier
             if not self._can_start_late():
+                self._give_goods_back(self._driver.stores_ahead(), "the truck was still out")
+                self._plug_in()
                 return
         self._set_out(has_all_stores)
-        logbook = Logbook(driver, drive, self._route) if context.logs_legs else None
-        while True:
-            if driver.must_think():
-                yield context.until(driver.time_min)
-                driver.think()
-            leg = driver.next_leg()
-            drive.along(leg)
-            if logbook:
-                logbook.arrive()
-            start_min, late_before = driver.time_min, self._late
-            if leg.kind == "store" and not drive.is_stranded:
-                start_min = self._deliver(leg.site)
-            elif leg.kind == "station" and not drive.is_stranded:
-                yield context.until(driver.time_min)
-                start_min = yield from swap(driver, driver.around.stations[leg.site])
-            if logbook:
-                logbook.finish(leg, start_min, self._late > late_before)
-            if leg.kind == "depot" or drive.is_stranded:
-                break
-        if drive.is_stranded:
-            yield from self._be_towed(leg)
-        yield context.until(driver.time_min)
+        yield from self._drive_route()
+        if self._drive.is_stranded:
+            yield from self._be_towed()
+        yield self._context.until(self._truck.time_min)
         self._come_home()
         self._plug_in()
 
     def _can_start_late(self) -> bool:
-        driver, days, day = self._driver, self._context.days, self._driver.day.number
-        now = driver.time_min = self._context.env.now
-        if now < days.evening_min(day):
-            if now > days.morning_min(day) + TOLERANCE_MIN:
-                driver.note("late_start", "not home from the day before")
-            return True
-        self._return_goods(driver.stores_ahead(), "the truck was still out")
-        self._plug_in()
-        return False
+        now = self._truck.time_min = self._context.env.now
+        if now >= self._day.end_min:
+            return False
+        if now > self._context.days.morning_min(self._day.number) + TOLERANCE_MIN:
+            self._logbook.note("late_start", "not home from the day before")
+        return True
 
     def _set_out(self, has_all_stores: bool) -> None:
-        driver = self._driver
-        truck, pack = driver.truck, driver.truck.pack
-        driver.time_min = self._context.env.now
+        truck, pack = self._truck, self._truck.pack
+        truck.time_min = self._context.env.now
+        soc = pack.level_kwh / pack.capacity_kwh
+        self._logbook.totals.morning_soc += soc
         if truck.day and pack.level_kwh < pack.capacity_kwh - SLACK:
-            driver.day.totals.short_nights += 1
-            driver.note("short_night", f"left with {pack.level_kwh / pack.capacity_kwh:.1%}")
-        truck.day = driver.day.number
+            self._logbook.totals.short_nights += 1
+            self._logbook.note("short_night", f"left with {soc:.1%}")
+        truck.day = self._day.number
         pack.issued_kwh = pack.level_kwh
         if not has_all_stores:
-            driver.review_swaps("stores skipped")
+            self._driver.review_swaps("stores skipped")
+
+    def _drive_route(self) -> Process:
+        """Ends at the depot, or where the pack runs empty."""
+        context, driver, drive, truck = self._context, self._driver, self._drive, self._truck
+        log = None
+        if context.logs_legs:
+            log = LegLog(context, drive, self._logbook.totals, self._day.number)
+        while True:
+            if driver.must_think():
+                yield context.until(truck.time_min)
+                driver.think()
+            leg = driver.next_leg()
+            drive.along(leg)
+            if log:
+                log.arrive()
+            start_min, late_before = truck.time_min, self._late
+            is_over = leg.kind == "depot" or drive.is_stranded
+            if is_over:
+                pass
+            elif leg.kind == "store":
+                start_min = self._deliver(leg.site)
+            else:
+                yield context.until(truck.time_min)
+                start_min = yield from swap(context.env, driver)
+            if log:
+                log.finish(leg, start_min, self._late > late_before)
+            if is_over:
+                return
 
     def _deliver(self, store: int) -> float:
         """Gives the time at which the service started."""
-        driver = self._driver
-        around, day = driver.around, driver.day
-        start_min = day.midnight_min + around.open_min[store]
-        if driver.time_min > start_min:
-            start_min = driver.time_min
-        late_min = start_min - day.midnight_min - around.close_min[store]
+        truck, day, totals = self._truck, self._day, self._logbook.totals
+        subfleet = day.subfleet
+        start_min = day.midnight_min + subfleet.open_min[store]
+        if truck.time_min > start_min:
+            start_min = truck.time_min
+        late_min = start_min - day.midnight_min - subfleet.close_min[store]
         if late_min > TOLERANCE_MIN:
             self._late += 1
-            day.totals.late_min += late_min
-            driver.bill("late", late_min, self._context.settings.prices.late_min)
-            driver.note("late", f"{late_min:.0f} min after closing")
-        day.totals.deliveries += 1
-        day.totals.delivered_kg += day.shipment.drops_kg[store]
-        driver.time_min = start_min + around.service_min[store] * day.service_luck[store]
+            totals.late_min += late_min
+            self._logbook.bill("late", late_min, subfleet.settings.prices.late_min)
+            self._logbook.note("late", f"{late_min:.0f} min after closing")
+        totals.deliveries += 1
+        totals.delivered_kg += day.shipment.drops_kg[store]
+        truck.time_min = start_min + subfleet.service_min[store] * day.service_noise[store]
         return start_min
 
-    def _be_towed(self, leg: Leg) -> Process:
-        driver, settings = self._driver, self._context.settings
-        yield self._context.until(driver.time_min)
-        driver.note("stranded", "the pack emptied on the way there")
-        driver.bill("tow", 1, settings.prices.tow)
-        missed = [leg.site] if leg.kind == "store" else []
-        self._return_goods([*missed, *driver.stores_ahead()], "the truck was stranded")
-        driver.site = driver.day.base_problem.depot
-        driver.time_min += settings.uncertainty.tow_min
+    def _be_towed(self) -> Process:
+        driver, truck, subfleet = self._driver, self._truck, self._day.subfleet
+        yield self._context.until(truck.time_min)
+        self._logbook.note("stranded", "the pack emptied on the way there")
+        self._logbook.bill("tow", 1, subfleet.settings.prices.tow)
+        driver.step -= 1  # it never finished that leg
+        self._give_goods_back(driver.stores_ahead(), "the truck was stranded")
+        truck.site = subfleet.problem.depot
+        truck.time_min += subfleet.settings.uncertainty.tow_min
 
     def _come_home(self) -> None:
-        driver, drive, context = self._driver, self._drive, self._context
-        around, day, totals = driver.around, driver.day, driver.day.totals
-        driver.bill("fixed", 1, around.rates.vehicle_day)
-        driver.bill("distance", drive.km, around.rates.km)
-        overtime_min = driver.time_min - day.midnight_min - around.close_min[driver.site]
-        if is_overtime := overtime_min > TOLERANCE_MIN:
+        truck, drive, day, logbook = self._truck, self._drive, self._day, self._logbook
+        subfleet, totals = day.subfleet, logbook.totals
+        logbook.bill("fixed", 1, subfleet.problem.rates.vehicle_day)
+        logbook.bill("distance", drive.km, subfleet.problem.rates.km)
+        overtime_min = truck.time_min - day.midnight_min - subfleet.close_min[truck.site]
+        if overtime_min > TOLERANCE_MIN:
+            totals.overtime_days += 1
             totals.overtime_min += overtime_min
-            driver.bill("overtime", overtime_min, context.settings.prices.overtime_min)
-            driver.note("overtime", f"{overtime_min:.0f} min after the day's end")
-        totals.trips += 1
+            logbook.bill("overtime", overtime_min, subfleet.settings.prices.overtime_min)
+            logbook.note("overtime", f"{overtime_min:.0f} min after the day's end")
+        totals.shifts += 1
+        totals.trucks_out[day.number] += 1
         totals.km += drive.km
         totals.kwh += drive.kwh
         totals.deep_km += drive.deep_km
+        totals.deep_days += drive.deep_km > 0
+        totals.stranded_days += drive.is_stranded
         totals.late += self._late
-        totals.diverted += driver.changes > 0
-        totals.add_cycle(*context.packs.end_cycle(driver.truck.pack))
-        if day.number >= context.days.first_counted:
-            route = around.tally.by_route[self._route]
-            route.add(drive.deep_km > 0, drive.is_stranded, self._late > 0)
-            route.overtime += is_overtime
+        totals.late_days += self._late > 0
+        totals.diverted_days += self._driver.has_diverted
+        totals.add_cycle(*self._depot.packs.end_cycle(truck.pack))
 
     def _plug_in(self) -> None:
-        truck = self._driver.truck
-        if truck.trip is self._context.env.active_process:  # else its next trip is waiting
-            self._driver.around.depot.plug_in(truck)
+        if self._truck.shift is self._context.env.active_process:  # else its next one is waiting
+            self._depot.plug_in(self._truck)
 
-    def _return_goods(self, stores: list[int], reason: str) -> None:
-        driver = self._driver
-        driver.around.orders.take_back(driver.day.shipment, stores, driver.truck.name, reason)
+    def _give_goods_back(self, stores: list[int], reason: str) -> None:
+        self._orders.take_back(self._day.shipment, stores, self._truck.name, reason)

@@ -1,12 +1,11 @@
 """What every part of one replication shares."""
 
+import copy
 from collections.abc import Callable, Generator
 from typing import Any
 
 import simpy
 
-from sim.world.energy.packs import Packs
-from sim.world.energy.tariff import Tariff
 from sim.world.run.days import Days
 from sim.world.run.job import Job
 from sim.world.run.random_streams import RandomStreams
@@ -25,13 +24,17 @@ class Context:
         self.settings = job.scenario.settings
         self.env = simpy.Environment(0.0)
         self.days = Days(job)
-        self.luck = self.streams = RandomStreams(job.seed, rep)
-        self.tariff = Tariff(self.settings, self.days)
-        self.packs = Packs(self.settings)
+        self.streams = RandomStreams(job.seed, rep)
         self._sink = sink
         # Empty without a sink, so `if context.rows:` guards the building of every row.
         self.rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS if sink}
         self.logs_legs = bool(self.rows) or job.tally_stops
+
+    def with_own_clock(self) -> "Context":
+        """The same replication, for a part of the world whose time passes apart."""
+        context = copy.copy(self)
+        context.env = simpy.Environment(0.0)
+        return context
 
     def until(self, time_min: float) -> simpy.Timeout:
         minutes = time_min - self.env.now

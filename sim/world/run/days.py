@@ -5,8 +5,8 @@ import datetime
 import itertools
 from typing import NamedTuple
 
+from scenarios.calendar import is_working_date
 from scenarios.clock import DAY_MIN
-from scenarios.settings.world import WEEKDAYS
 from sim.world.run.job import Job
 
 
@@ -37,8 +37,7 @@ class Days:
         self.last = job.warmup_days + job.days
         self._start_date = job.scenario.start_date
         self._shift = settings.day
-        self._weekdays = {WEEKDAYS.index(name) for name in settings.calendar.working_days}
-        self._holidays = set(settings.calendar.holidays)
+        self._calendar = settings.calendar
 
     def date(self, day: int) -> datetime.date:
         return self._start_date + datetime.timedelta(days=day - 1)
@@ -47,8 +46,11 @@ class Days:
         return self.first_counted <= day <= self.last
 
     def is_worked(self, day: int) -> bool:
-        date = self.date(day)
-        return date.weekday() in self._weekdays and date not in self._holidays
+        return is_working_date(self._calendar, self.date(day))
+
+    def count_worked(self) -> int:
+        """The counted days on which trucks go out."""
+        return sum(map(self.is_worked, range(self.first_counted, self.last + 1)))
 
     def next_worked(self, day: int) -> int:
         return next(later for later in itertools.count(day + 1) if self.is_worked(later))

@@ -10,23 +10,43 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class StationView:
-    """A station, as seen from where the truck stands."""
+    """A station, as a swap policy sees it from where the truck stands.
+
+    Attributes:
+        id: The station's id in the sites table.
+        kwh: The energy expected for the drive there, in kWh.
+        detour_km: How much longer the way to the next stop is through this station, in km.
+        is_open: Whether it swaps now: within its hours, and with no outage.
+        queue: The number of vehicles waiting there now.
+        ready_packs: The packs that could be handed out now; infinite where packs are unlimited.
+    """
 
     id: str
     kwh: float
-    """The energy expected for the drive there."""
     detour_km: float
-    """How much longer the way to the next stop is through this station."""
     is_open: bool
     queue: int
-    """Vehicles waiting there now."""
     ready_packs: float
-    """Packs that could be handed out now; infinite where packs are unlimited."""
 
 
 @dataclass(frozen=True, slots=True)
 class TruckView:
-    """A truck that is about to drive on."""
+    """A truck that is about to drive on, as a swap policy sees it.
+
+    The policy answers with the id of one of `stations`, or with None to drive to `next_stop`.
+
+    Attributes:
+        vehicle: The truck's name, as in the tables.
+        time_min: The time, in minutes from midnight of day 1.
+        site: The id of the site at which it stands.
+        level_kwh: The energy in its pack, in kWh.
+        capacity_kwh: What that pack holds when full, in kWh. Wear lowers it.
+        next_stop: The id of the next store, or of the depot.
+        next_kwh: The energy expected for the direct drive there, in kWh, on the consumption
+            seen so far today.
+        stations: A `StationView` of each station that it may drive to, but for those at which
+            it has called since its last store.
+    """
 
     vehicle: str
     time_min: float
@@ -34,46 +54,62 @@ class TruckView:
     level_kwh: float
     capacity_kwh: float
     next_stop: str
-    """The next store, or the depot."""
     next_kwh: float
-    """The energy expected for the direct drive there, on the consumption seen so far today."""
     stations: tuple[StationView, ...]
-    """Every station but those that the truck has visited since its last store."""
 
 
 @dataclass(frozen=True, slots=True)
 class ParkedTruck:
-    """A truck at the depot that is not full."""
+    """A truck at the depot that is not full, as a charging rule sees it.
+
+    Attributes:
+        vehicle: The truck's name, as in the tables and in `ChargingDecision.kw`.
+        need_kwh: The grid energy that would fill it, in kWh.
+    """
 
     vehicle: str
     need_kwh: float
-    """The grid energy that would fill it."""
 
 
 @dataclass(frozen=True, slots=True)
 class DepotView:
-    """The depot. `plugs` and `site_kw` are infinite where they are unlimited."""
+    """A depot, as a charging rule sees it. The rule answers with a `ChargingDecision`.
+
+    Attributes:
+        time_min: The time, in minutes from midnight of day 1.
+        depart_min: When the next working day starts, on the same clock.
+        trucks: A `ParkedTruck` for each truck that is not full, in the order in which they came.
+        plugs: How many trucks may charge at a time; infinite where plugs are unlimited.
+        plug_kw: The most grid power that one truck may take, in kW.
+        site_kw: The most that all may take together, in kW; infinite where it is unlimited.
+        price_kwh: A function from a time to the price of a kWh from the grid.
+    """
 
     time_min: float
     depart_min: float
-    """When trucks next go out."""
     trucks: tuple[ParkedTruck, ...]
-    """In the order in which they came home."""
     plugs: float
     plug_kw: float
     site_kw: float
     price_kwh: Callable[[float], float]
-    """The grid price at a time."""
 
 
 @dataclass(frozen=True, slots=True)
 class ChargingDecision:
-    """What a charging rule answers."""
+    """What a charging rule answers. It holds until the rule is next asked.
+
+    An answer that breaks a limit of the `DepotView` stops the run with an `InputError`.
+
+    Attributes:
+        kw: Grid power in kW by `ParkedTruck.vehicle`. A truck that is left out, or given 0,
+            takes no plug.
+        ask_again_min: When to be asked again at the latest, in minutes from midnight of day 1
+            and a minute or more from now. By default only when a truck comes home or is full,
+            and each morning.
+    """
 
     kw: Mapping[str, float]
-    """Grid power by vehicle. A truck that is left out, or given 0, takes no plug."""
     ask_again_min: float | None = None
-    """When to be asked again at the latest: a minute or more from now."""
 
 
 # Asked before each arc. Answers with the id of the station to go to, or None for the next stop.

@@ -1,9 +1,11 @@
 """All that a replication needs, small enough to send to a worker."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planner.model.plan import Plan
+from scenarios.clock import DAY_MIN
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from sim.world.run.hooks import ChargingRule, SwapPolicy
@@ -24,6 +26,8 @@ class Job:
     tally_stops: bool = False
     swap_policy: SwapPolicy | None = None  # replaces the plan's swaps and the drivers' recourse
     charging_rule: ChargingRule | None = None  # replaces `depot.charging`
+    # Simulated only as far as drivers need them, and left out of the stations' figures.
+    quiet_stations: frozenset[str] = frozenset()
 
 
 def check_job(job: Job) -> None:
@@ -39,6 +43,12 @@ def check_job(job: Job) -> None:
             f"calendar.start_date = {job.scenario.start_date} is too late. "
             f"Give a date before {LAST_START_DATE}."
         )
+    for cause, minutes in _delays_min(job.scenario) if job.plan else ():
+        if all_days + minutes // DAY_MIN > MAX_DAYS:
+            raise InputError(
+                f"{cause} would hold a truck up for {minutes / DAY_MIN:,.0f} days, and a run has "
+                f"at most {MAX_DAYS:,} in all. Give a shorter time, in minutes."
+            )
     arrivals = _expected_arrivals(job.scenario, all_days)
     for station_id, count in arrivals.items():
         if count / all_days > MAX_ARRIVALS_PER_DAY:
@@ -53,6 +63,25 @@ def check_job(job: Job) -> None:
         )
 
 
+def _delays_min(scenario: Scenario) -> Iterator[tuple[str, float]]:
+    """All that can keep a truck out, and for how long. It gives up on any queue by itself."""
+    uncertainty = scenario.settings.uncertainty
+    yield f"uncertainty.repair_min = {uncertainty.repair_min:g}", uncertainty.repair_min
+    yield f"uncertainty.tow_min = {uncertainty.tow_min:g}", uncertainty.tow_min
+    for vehicle_type in scenario.vehicle_types.values():
+        day = vehicle_type.settings.day
+        yield f"day.reload_min = {day.reload_min:g}", day.reload_min
+        yield f"day.service_min = {day.service_min:g}", day.service_min
+    for terms in (dict(enumerate(scenario.sites.terms)), *scenario.tables.dated_terms.values()):
+        for site, own in terms.items():
+            if own.service_min > DAY_MIN:
+                yield f"The service_min of store {scenario.sites.ids[site]}", own.service_min
+    for name in _station_ids(scenario):
+        station = scenario.station(name)
+        minutes = station.swap_min + station.swap_min_per_kwh * scenario.pack_kwh(name)
+        yield f"A swap at {name} (stations.swap_min, stations.swap_min_per_kwh)", minutes
+
+
 def _expected_arrivals(scenario: Scenario, days: int) -> dict[str, float]:
     arrivals = {}
     for station_id in _station_ids(scenario):
@@ -65,11 +94,9 @@ def _expected_arrivals(scenario: Scenario, days: int) -> dict[str, float]:
 
 def is_random(scenario: Scenario) -> bool:
     """Whether two replications can differ."""
-    luck = scenario.settings.uncertainty
-    on_the_road = (
-        luck.travel_cv, luck.service_cv, luck.demand_cv, luck.energy_cv, luck.breakdowns_per_1000_km
-    )  # fmt: skip
-    if len(scenario.sites.stores) and any(on_the_road):
+    noise = scenario.settings.uncertainty
+    cvs = (noise.travel_cv, noise.service_cv, noise.demand_cv, noise.energy_cv)
+    if len(scenario.sites.stores) and (any(cvs) or noise.breakdowns_per_1000_km):
         return True
     return any(_is_station_random(scenario, station_id) for station_id in _station_ids(scenario))
 

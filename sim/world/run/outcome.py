@@ -1,9 +1,9 @@
 """What one replication comes to, over its counted days."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from scenarios.arrays import Floats
+from scenarios.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -12,11 +12,12 @@ class Figures:
 
     values: dict[str, float]
     trials: dict[str, int]  # for each figure named `*_share`, how many cases it is a share of
+    notes: dict[str, float] = field(default_factory=dict)  # for the studies' own use; not figures
 
 
 @dataclass(frozen=True)
 class RouteTally:
-    """Of the days on which a route was driven, those on which each thing went wrong."""
+    """Of the days on which a route was due out, those on which each thing went wrong."""
 
     route: int  # from 1, in the plan's order
     days: int
@@ -24,11 +25,12 @@ class RouteTally:
     stranded: int
     late: int
     overtime: int
+    unserved: int = 0  # days on which an order of its own was not served in full
 
 
 @dataclass(frozen=True)
 class StopTally:
-    """Of a route's drives to a site, those on which each thing went wrong."""
+    """Of a route's drives along one leg, those on which each thing went wrong."""
 
     route: int
     site: str
@@ -38,11 +40,19 @@ class StopTally:
     late: int
     lowest_soc: float
     mean_soc: float
+    origin: str = ""  # the site driven from, which after a diversion is not the plan's
+    trip: int = 1
+    repeat: int = 0  # how often the trip drove between the same two sites before
+
+    @property
+    def leg(self) -> tuple[int, int, str, str, int]:
+        """What the tallies of one leg share from one replication to the next."""
+        return self.route, self.trip, self.origin, self.site, self.repeat
 
 
 @dataclass(frozen=True, eq=False)
 class Replication:
-    """Small whatever the number of days, but for one number a day."""
+    """Small whatever the number of days, but for a few numbers a day."""
 
     metrics: Figures
     stations: dict[str, Figures]
@@ -50,6 +60,12 @@ class Replication:
     bill: dict[str, float]  # item -> mean amount a day
     routes: tuple[RouteTally, ...]
     stops: tuple[StopTally, ...]  # in driving order; empty unless the job asks for them
+    depots: dict[str, Figures] = field(default_factory=dict)
+    daily_trucks: dict[str, Ints] = field(default_factory=dict)  # by type: out on each counted day
+    # By depot: what its trucks lack of full on each morning from day 1, and after the last night.
+    depot_missing_kwh: dict[str, Floats] = field(default_factory=dict)
+    station_missing_kwh: dict[str, Floats] = field(default_factory=dict)  # likewise, at midnight
+    visited_stations: tuple[str, ...] = ()  # at which some truck called, warm-up included
 
 
 def ratio(total: float, count: float) -> float:

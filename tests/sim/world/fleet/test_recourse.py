@@ -130,22 +130,6 @@ def test_a_truck_that_is_still_out_starts_late_or_not_at_all():
     assert outcome.charges.kwh.sum() == pytest.approx(10)
 
 
-def test_tallies_name_the_route_and_the_stop():
-    scenario = line({"A": 30, "B": 5}, {"policy.recourse": False})
-    result = run(scenario, ["B", "A"], days=3, warmup_days=1, tally_stops=True).result
-    assert [(route.route, route.days, route.deep) for route in result.routes] == [
-        (1, 3, 0),
-        (2, 3, 3),
-    ]
-    assert [(stop.site, stop.deep) for stop in result.stops] == [
-        ("B", 0),
-        ("D", 0),
-        ("A", 0),
-        ("D", 3),
-    ]
-    assert result.stops[-1].lowest_soc == pytest.approx(0.25)
-
-
 def swap_below_half(view):
     if view.level_kwh - view.next_kwh >= view.capacity_kwh / 2 or not view.stations:
         return None

@@ -1,11 +1,10 @@
 """A route laid out as legs, each with the charge that it takes to keep the policy's limit."""
 
-import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.model.problem import Problem, build_problem
-from scenarios.scenario import Scenario
+from planner.model.problem import Problem
+from planner.model.swap_rules import rule_limit
 from sim.world.fleet.arcs import Arcs
 
 
@@ -32,13 +31,13 @@ class Leg:
         return max(self.flat_kwh * factor + climb_kwh, 0.0)
 
 
-class Itineraries:
+class LegMaker:
     """Lays out routes for one problem."""
 
-    def __init__(self, scenario: Scenario, problem: Problem) -> None:
+    def __init__(self, problem: Problem, kinds: Sequence[str]) -> None:
         self.problem = problem
         self.arcs = Arcs(problem)
-        self._kinds = scenario.sites.kinds
+        self._kinds = kinds
         limits_kwh = {"planned": problem.min_kwh, "threshold": problem.deep_kwh, "reserve": 0.0}
         self._limit_soc = limits_kwh[problem.policy] / problem.battery_kwh
 
@@ -82,35 +81,14 @@ class Itineraries:
 
     def _look_to_next_stop(self, origin: int, legs: list[Leg]) -> None:
         """A rule is not asked on the way to or from a station: there, getting through will do."""
-        problem = self.problem
-        kind_left: str = self._kinds[origin]
+        kind_left = self._kinds[origin]
         for position, leg in enumerate(legs):
             limit_kwh = reserve_kwh = 0.0
-            is_asked = "station" not in (kind_left, leg.kind)
-            if is_asked and problem.policy == "threshold":
-                limit_kwh = problem.deep_kwh
-            elif is_asked and leg.kind == "store" and len(problem.stations):
-                nearest = self.arcs.nearest_station(leg.site)
-                onward = self.leg(leg.site, nearest, legs[position + 1].load_kg)
-                reserve_kwh = onward.flat_kwh
-                limit_kwh = onward.peak_kwh(1.0) - reserve_kwh
+            if is_asked := "station" not in (kind_left, leg.kind):
+                onward_kg = legs[position + 1].load_kg if leg.kind == "store" else 0.0
+                limit_kwh, reserve_kwh = rule_limit(self.problem, leg.site, onward_kg)
             whole_kwh, head_kwh, _ = leg.climbs_kwh or (0.0, 0.0, 0.0)
             leg.need_kwh = max(limit_kwh + whole_kwh, head_kwh - reserve_kwh)
             leg.ahead_kwh = leg.flat_kwh + reserve_kwh
             leg.limit_soc = self._limit_soc if is_asked else 0.0
             kind_left = leg.kind
-
-
-_LATEST: weakref.WeakKeyDictionary[Scenario, Itineraries] = weakref.WeakKeyDictionary()
-
-
-def itineraries_of(scenario: Scenario) -> Itineraries:
-    """Shared by a scenario's replications, since a problem grows with the square of the sites.
-
-    For the same reason only the latest is kept: a study holds on to hundreds of scenarios.
-    """
-    itineraries = _LATEST.get(scenario)
-    if itineraries is None:
-        _LATEST.clear()
-        itineraries = _LATEST[scenario] = Itineraries(scenario, build_problem(scenario))
-    return itineraries
