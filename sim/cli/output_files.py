@@ -40,6 +40,6 @@ class FileKind:
         remember(path)
 
 
-MATRIX = FileKind("a matrix", r"id,[^\r\n]*\n[^\r\n]*?,0\.000000(,\d+\.\d{6})*\n")
+MATRIX = FileKind("a matrix", r"(id|minutes),[^\r\n]*\n[^\r\n]*?,0\.000000(,\d+\.\d{6}|,inf)*\n")
 GEOJSON = FileKind("a map of routes", r'\{"generator": "swapfleet"')
 DRIVER_STOPS = FileKind("a stop list", r"route,order,site,kind,name,[^\r\n]*\n")

@@ -7,6 +7,8 @@ from scenarios.wording import counted
 from sim.cli.terminal import complain, print_table, say
 from sim.report.labels import bill_label
 
+MAIN_COSTS = ("fixed", "distance", "swap", "depot")  # shown even where they are zero
+
 _MOST_STOPS = 14
 
 

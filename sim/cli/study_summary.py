@@ -1,13 +1,23 @@
 """A study's result as a person reads it in a terminal, in the words of the report."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scenarios.wording import counted
-from sim.cli.plan_summary import show_heading, show_note, show_routes
+from sim.cli.plan_summary import MAIN_COSTS, show_heading, show_note, show_routes
 from sim.cli.terminal import print_table, say
 from sim.report.estimates import target_bounds
-from sim.report.labels import Estimate, Measure, bill_label, measure, spelt_out
+from sim.report.labels import (
+    DEPOT_FIGURES,
+    TYPE_FIGURES,
+    Estimate,
+    Measure,
+    bill_label,
+    measure,
+    nonzero,
+    spelt_out,
+    telling,
+)
 from sim.studies.evidence import wording
 from sim.studies.evidence.results import Result
 from sim.world import BILL_PARTS
@@ -18,11 +28,15 @@ _MAIN_FIGURES = (
     "km_per_day", "kwh_per_day", "swaps_per_day", "deep_km_per_day", "depot_peak_kw",
     "deep_share", "stranded_share", "late_share", "unserved_share",
 )  # fmt: skip
-_FIGURES_IF_ANY = ("overtime_share", "short_night_share", "diverted_share", "wear_cost_per_day")
+_FIGURES_IF_ANY = (
+    "overtime_share", "short_night_share", "diverted_share", "shift_use", "picked_up_kg_per_day",
+    "wear_cost_per_day",
+)  # fmt: skip
 _STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
 _RISKS = ("deep_share", "stranded_share", "late_share", "overtime_share")
 _CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
 _CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share")
+_WEAR = ("mean_depth", "wear_cost_per_day")
 _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
 
@@ -51,9 +65,14 @@ def _with_interval(figure: Measure, estimate: Estimate) -> str:
     return (f"{mean} ({interval})" if interval else mean).translate(_ASCII)
 
 
-def _seen(names: Iterable[str], *runs: Figures) -> list[str]:
-    """Those of `names` that are not zero in all of `runs`."""
-    return [name for name in names if any(run.get(name, {}).get("mean") for run in runs)]
+def _bill_parts(costs: Figures) -> dict[str, float]:
+    """A day's mean bill in the parts of a plan's cost, then the fees, then the total."""
+    parts = dict.fromkeys(MAIN_COSTS, 0.0)
+    for item, figure in costs.items():
+        if figure["mean"]:
+            part = item if BILL_PARTS[item] == "other" else BILL_PARTS[item]
+            parts[part] = parts.get(part, 0.0) + figure["mean"]
+    return parts | {"total": sum(parts.values())}
 
 
 class _Tables:
@@ -103,29 +122,45 @@ class _Tables:
         summary, metrics = self._summary, self._summary["metrics"]
         if self._has_fleet:
             self._bill()
-            figures = self._measures(*_MAIN_FIGURES, *_seen(_FIGURES_IF_ANY, metrics))
+            figures = self._measures(
+                *telling(metrics), *_MAIN_FIGURES, *nonzero(_FIGURES_IF_ANY, metrics)
+            )
             print_table(
                 ["Figure", "Mean (95% interval)>" if summary["reps"] > 1 else "Value>"],
                 [(each.heading, _with_interval(each, metrics[each.name])) for each in figures],
             )
+        for title, group, names in (
+            ("Type", summary.get("vehicle_types", {}), TYPE_FIGURES),
+            ("Depot", summary.get("depots", {}), DEPOT_FIGURES),
+        ):
+            if len(group) > 1:
+                self._by_row(title, group, names)
         visited = {
             station: own
             for station, own in summary["stations"].items()
-            if _seen(("swaps_per_day", "lost_share"), own)
+            if nonzero(("swaps_per_day", "lost_share"), own)
         }
         self._by_row("Station", visited, ("swaps_per_day", *_STATION_FIGURES), "wait_min")
 
     def _bill(self) -> None:
         summary, days = self._summary, self._summary["days"]
-        parts = dict.fromkeys(("fixed", "distance", "swap", "depot"), 0.0)
-        for item, figure in summary["costs"].items():
-            if figure["mean"]:
-                part = item if BILL_PARTS[item] == "other" else BILL_PARTS[item]
-                parts[part] = parts.get(part, 0.0) + figure["mean"]
-        parts["total"] = summary["metrics"]["cost_per_day"]["mean"]
+        whole = _bill_parts(summary["costs"])
+        by_type = summary.get("costs_by_type", {})
+        types = {name: _bill_parts(own) for name, own in by_type.items() if len(by_type) > 1}
         print_table(
-            ["Bill", f"{summary['currency']} a day>", f"in {counted(days, 'day')}>"],
-            [(bill_label(p), f"{mean:,.2f}", f"{mean * days:,.2f}") for p, mean in parts.items()],
+            [
+                "Bill",
+                *(f"{name}>" for name in types),
+                *(f"{summary['currency']} a day>", f"in {counted(days, 'day')}>"),
+            ],
+            [
+                (
+                    bill_label(part),
+                    *(f"{own.get(part, 0):,.2f}" for own in types.values()),
+                    *(f"{mean:,.2f}", f"{mean * days:,.2f}"),
+                )
+                for part, mean in whole.items()
+            ],
         )
 
     def _robustness(self) -> None:
@@ -183,7 +218,7 @@ class _Tables:
                     _mean(figure, after[figure.name]),
                     _with_interval(figure.change, summary["difference"][figure.name]),
                 )
-                for figure in self._measures(*_CHANGES, *_seen(_CHANGES_IF_ANY, before, after))
+                for figure in self._measures(*_CHANGES, *nonzero(_CHANGES_IF_ANY, before, after))
             ],
         )
 
@@ -191,7 +226,7 @@ class _Tables:
         variants = self._summary["variants"]
         rows = []
         for variant in variants:
-            label = variant["name"]
+            label = variant["name"] + " (best)" * (variant["name"] == self._summary.get("best"))
             for where, figure, own, changes in self._compared(variant):
                 change = _with_interval(figure.change, changes[figure.name])
                 shown = (_mean(figure, own[figure.name]), "" if variant is variants[0] else change)
@@ -203,7 +238,7 @@ class _Tables:
         """The fleet's main figures, or else the stations': where, which, values and differences."""
         if self._has_fleet:
             runs = [each["metrics"] for each in self._summary["variants"]]
-            names = (*_CHANGES, *_seen(_CHANGES_IF_ANY, *runs), "mean_depth", "wear_cost_per_day")
+            names = (*telling(*runs), *_CHANGES, *nonzero(_CHANGES_IF_ANY, *runs), *_WEAR)
             values = (variant["metrics"], variant["difference"])
             return [("", figure, *values) for figure in self._measures(*names)]
         return [

@@ -107,6 +107,3 @@ def plain_warnings() -> Iterator[list[str]]:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         yield shown
-
-
-progress_bar = contextlib.nullcontext

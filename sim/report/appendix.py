@@ -17,6 +17,11 @@ def provenance(run: Run) -> dict[str, str]:
         "Counted days": f"{summary['days']:,}, from {run.date(run.warmup_days + 1)}",
         "Warm-up days": f"{run.warmup_days:,}" if run.warmup_days else "",
         "Replications": f"{summary['reps']:,}",
+        **{
+            f"Energy figures, {name}" if run.has_types else "Energy figures": source
+            for name, own in run.vehicle_types.items()
+            if run.has_fleet and (source := own.get("energy_source"))
+        },
         "Versions": ", ".join(versions),
     }
     return {name: fact for name, fact in facts.items() if fact}
@@ -42,7 +47,7 @@ def tables(run: Run) -> list[Table]:
 def _plan(run: Run) -> Table:
     rows: list[list[str | Reading]] = [
         [
-            f"Route {number}",
+            f"Route {number}" + (f", {route['vehicle_type']}" if run.has_types else ""),
             " → ".join(
                 f"[{visit['site']}]" if visit["kind"] == "station" else visit["site"]
                 for visit in route["visits"]

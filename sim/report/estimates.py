@@ -1,12 +1,13 @@
-"""Charts of means with their intervals."""
+"""Charts and tables of means with their intervals."""
 
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sim.report import style
-from sim.report.blocks import Figure, Trace
-from sim.report.labels import ENDS, Estimate, Measure
+from sim.report.blocks import Figure, Reading, Table, Trace
+from sim.report.labels import ENDS, Estimate, Measure, nonzero
+from sim.report.run import Run
 
 _TARGET = re.compile(r"(\w+)([<>]=?)(.+)")
 
@@ -24,6 +25,23 @@ class Option(NamedTuple):
 def target_bounds(targets: Sequence[str]) -> dict[str, float]:
     """The bound on each figure in targets such as `wait_min<=1.5`."""
     return {found[1]: float(found[3]) for found in map(_TARGET.fullmatch, targets) if found}
+
+
+def figures_table(
+    run: Run,
+    title: str,
+    row_title: str,
+    figures: Mapping[str, Mapping[str, Estimate]],
+    names: Sequence[str],
+    names_if_any: Sequence[str],
+) -> Table:
+    """A row for each of `figures`, and a column for each name."""
+    measures = [run.measure(name) for name in (*names, *nonzero(names_if_any, *figures.values()))]
+    rows: list[list[str | Reading]] = [
+        [label, *(measure.read(own[measure.name]) for measure in measures)]
+        for label, own in figures.items()
+    ]
+    return Table(title, [row_title, *(each.heading for each in measures)], rows, "summary.json")
 
 
 def points(measure: Measure, estimates: Sequence[Estimate], on: str, colour: str) -> Trace:

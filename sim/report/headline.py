@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from scenarios.wording import counted
 from sim.report.blocks import Reading
 from sim.report.estimates import target_bounds
-from sim.report.labels import Estimate, Measure, mean_of
+from sim.report.labels import Estimate, Measure, nonzero, telling
 from sim.report.run import Run
 from sim.report.sections.capacity import design_of
 from sim.report.sections.comparison import differences
@@ -50,6 +50,7 @@ def _facts(run: Run) -> list[str]:
     warmup = f" after {run.warmup_days:,} to warm up" if run.warmup_days else ""
     return [
         *(counted(counts[n], n) for n in ("store", "truck", "station") if counts[n]),
+        *([counted(len(run.depots), "depot")] if len(run.depots) > 1 else []),
         counted(run.summary["days"], "day") + warmup,
         counted(run.summary["reps"], "replication"),
     ]
@@ -71,9 +72,11 @@ def _cards(run: Run, figures: dict[str, Any], names: list[str], where: str = "")
 def _simulation_cards(run: Run) -> list[Card]:
     if metrics := run.metrics:
         risks = ["stranded_share", "unserved_share", "late_share", "overtime_share"]
-        seen = [name for name in risks if mean_of(metrics[name])] or ["late_share"]
-        names = ["cost_per_day", "km_per_day", "swaps_per_day", "deep_share", *seen]
-        return _cards(run, metrics, [*names, "depot_peak_kw"])
+        seen = nonzero(risks, metrics) or ["late_share"]
+        extra = [name for name in telling(metrics) if name != "trips_per_day"]
+        amounts = ["cost_per_day", *extra, "km_per_day", "swaps_per_day"]
+        room = max(_MOST_CARDS - 1 - len(seen), 1)  # a failure is never crowded out
+        return _cards(run, metrics, [*amounts[:room], "deep_share", *seen, "depot_peak_kw"])
     if not run.stations:
         return []
     station, figures = next(iter(run.stations.items()))

@@ -1,8 +1,8 @@
 """What the terminal and the report call each figure and each item of the bill."""
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from sim.report.blocks import Reading
 from sim.studies.evidence import wording
@@ -15,6 +15,10 @@ ENDS = ("mean", "low", "high")
 DAILY, _MONEY = "a day", "{} a day"
 _FIGURES = {
     "cost_per_day": ("Fleet cost", _MONEY),
+    "cost_per_working_day": ("Fleet cost of a working day", "{}"),
+    "ownership_cost_per_day": ("Ownership", _MONEY),
+    "missed_cost_per_day": ("Missed deliveries", _MONEY),
+    "total_cost_per_day": ("Total cost", _MONEY),
     "km_per_day": ("Distance", "km a day"),
     "kwh_per_day": ("Energy used", "kWh a day"),
     "swaps_per_day": ("Swaps", DAILY),
@@ -29,6 +33,12 @@ _FIGURES = {
     "diverted_share": ("Swaps changed on the way", "of truck-days"),
     "breakdown_share": ("Broke down", "of truck-days"),
     "trucks_per_day": ("Trucks out", DAILY),
+    "most_trucks": ("Most on one day", "trucks"),
+    "trucks_owned": ("Trucks owned", ""),
+    "trips_per_day": ("Trips", DAILY),
+    "shift_use": ("Time worked", "of the shift"),
+    "worked_min_per_day": ("Time worked", "min a day"),
+    "missed_per_day": ("Deliveries missed", DAILY),
     "deliveries_per_day": ("Deliveries", DAILY),
     "late_min_per_day": ("Time late", "min a day"),
     "overtime_min_per_day": ("Time in overtime", "min a day"),
@@ -38,6 +48,9 @@ _FIGURES = {
     "mean_depth": ("Depth of discharge", "of a pack"),
     "ordered_kg_per_day": ("Goods ordered", "kg a day"),
     "delivered_kg_per_day": ("Goods delivered", "kg a day"),
+    "picked_up_kg_per_day": ("Goods picked up", "kg a day"),
+    "need_kwh_per_day": ("Energy needed from the grid", "kWh a day"),
+    "morning_soc": ("Charge in the morning", "of a pack"),
     "pending_kg": ("Goods waiting at the end", "kg"),
     "wait_min": ("Mean wait", "min"),
     "wait_p95_min": ("19 in 20 wait at most", "min"),
@@ -69,11 +82,23 @@ _BILL_ITEMS = {
     "depot": "Depot charging",
     "depot_deep": "Depot, deep tier",
     "depot_demand": "Demand charge",
+    "labour": "Wages",
     "tow": "Towing",
     "repair": "Repairs",
     "late": "Late fees",
     "overtime": "Overtime",
 }
+
+_PLAINER = {
+    "total_cost_per_day": "cost_per_day",
+    "cost_per_working_day": "cost_per_day",
+    "most_trucks": "trucks_per_day",
+    "trips_per_day": "trucks_per_day",
+}
+
+# What tables show of each vehicle type and each depot.
+TYPE_FIGURES = ("trucks_per_day", "most_trucks", "trips_per_day", "km_per_day", "shift_use")
+DEPOT_FIGURES = ("trucks_per_day", "kwh_per_day", "peak_kw", "morning_soc")
 
 
 class Measure(NamedTuple):
@@ -86,11 +111,11 @@ class Measure(NamedTuple):
 
     @property
     def is_share(self) -> bool:
-        return self.name.endswith(SHARE_ENDINGS)
+        return self.name.endswith((*SHARE_ENDINGS, "_soc"))
 
     @property
     def is_money(self) -> bool:
-        return _FIGURES.get(self.name, ("", ""))[1] == _MONEY
+        return _FIGURES.get(self.name, ("", ""))[1].startswith("{}")
 
     @property
     def scale(self) -> float:
@@ -158,3 +183,19 @@ def spelt_out(name: str) -> str:
 def mean_of(estimate: Estimate) -> float:
     """Zero where there was nothing to measure."""
     return estimate["mean"] or 0.0
+
+
+def telling(*runs: Mapping[str, Any]) -> list[str]:
+    """The figures that only some scenarios set apart from a plainer one, where they do."""
+
+    def means(name: str) -> list[float]:
+        return [round(run.get(name, {}).get("mean") or 0, 6) for run in runs]
+
+    return [
+        name for name, plain in _PLAINER.items() if any(means(name)) and means(name) != means(plain)
+    ]
+
+
+def nonzero(names: Iterable[str], *runs: Mapping[str, Any]) -> list[str]:
+    """Those of the figures `names` that are there, and not zero, in any of `runs`."""
+    return [name for name in names if any(run.get(name, {}).get("mean") for run in runs)]

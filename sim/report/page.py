@@ -3,16 +3,17 @@
 import base64
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from sim.report import appendix, style
-from sim.report.blocks import MOST_ROWS, Chart, Map
+from sim.report.blocks import MOST_ROWS, Chart, Map, Section, Table
 from sim.report.days import choose_days
-from sim.report.headline import headline
+from sim.report.headline import Headline, headline
 from sim.report.plotly_script import plotly_script
 from sim.report.run import Run
 from sim.report.sections import build_sections
@@ -20,14 +21,52 @@ from sim.report.sections.route_map import ROADS_CREDIT
 from sim.store import REPORT_MARK, StoredResults
 
 _ASSETS = Path(__file__).with_name("assets")
+_ROADS_LICENCE = (
+    f"Roads and road distances from OpenStreetMap are {ROADS_CREDIT}, under the Open Database "
+    "Licence (openstreetmap.org/copyright)."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """All that a page shows, from top to bottom."""
+
+    title: str
+    headline: Headline
+    is_ok: bool = True
+    sections: Sequence[Section]
+    days: Mapping[int, str] = field(default_factory=dict)  # the choices of the section "day"
+    intervals_note: str = "Ranges are 95% intervals over the replications."
+    command: str | None
+    provenance: Mapping[str, str]
+    appendix: Sequence[Table] = ()
+    footnotes: Sequence[str] = ()
 
 
 def render(stored: StoredResults) -> str:
     """The report of the results in a folder. Equal results give equal text."""
     run = Run(stored)
     days = choose_days(run)
-    sections = build_sections(run, list(days))
-    charts = [chart for section in sections for chart in section.charts]
+    return render_page(
+        Page(
+            title=run.settings["name"],
+            headline=headline(run),
+            is_ok=run.summary["ok"],
+            sections=build_sections(run, list(days)),
+            days={
+                day: run.day_label(day) + f" ({note})" * bool(note) for day, note in days.items()
+            },
+            command=run.manifest["command"],
+            provenance=appendix.provenance(run),
+            appendix=appendix.tables(run),
+            footnotes=[run.settings["note"], _ROADS_LICENCE],
+        )
+    )
+
+
+def render_page(page: Page) -> str:
+    """The HTML, for `write_page`."""
+    charts = [chart for section in page.sections for chart in section.charts]
     payloads = {f"figures-{chart.name}": _packed(chart) for chart in charts}
     scripts = [plotly_script(), _asset("charts.js")] if charts else []
     for chart in charts:
@@ -38,14 +77,8 @@ def render(stored: StoredResults) -> str:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     return templates.from_string(_asset("page.html")).render(
-        run=run,
-        headline=headline(run),
-        days=days,
-        sections=sections,
-        provenance=appendix.provenance(run),
-        appendix=appendix.tables(run),
+        page=page,
         most_rows=MOST_ROWS,
-        roads_credit=ROADS_CREDIT,
         mark=REPORT_MARK,
         policy=_policy(scripts),
         font=style.FONT,

@@ -11,27 +11,31 @@ from numpy.typing import ArrayLike
 
 from scenarios.clock import DAY_MIN
 from sim.report.labels import Measure, measure
+from sim.report.older_results import complete_manifest, complete_records
 from sim.store import StoredResults
 
 
 class Run:
     def __init__(self, stored: StoredResults) -> None:
         self.stored = stored
-        self.summary, self.manifest = stored.summary, stored.manifest
+        self.summary, self.manifest = stored.summary, complete_manifest(stored.manifest)
         self.settings: dict[str, Any] = stored.manifest["settings"]
-        self.sites: dict[str, dict[str, Any]] = {s["id"]: s for s in stored.manifest["sites"]}
+        self.sites: dict[str, dict[str, Any]] = {s["id"]: s for s in self.manifest["sites"]}
+        self.depots = [site["id"] for site in self.sites.values() if site["kind"] == "depot"]
+        self.vehicle_types: dict[str, dict[str, Any]] = self.manifest["vehicle_types"]
         self.study: str = self.summary["study"]
         self.currency: str = self.summary["currency"]
         self.warmup_days: int = self.summary["warmup_days"]
         self.last_day: int = self.warmup_days + self.summary["days"]
-        self.deep_soc: float = self.settings["prices.deep_soc"]
+        self.deep_soc: float = max(each["deep_soc"] for each in self.vehicle_types.values())
         self._first_date = datetime.date.fromisoformat(stored.manifest["start_date"])
         self._records: dict[str, pd.DataFrame] = {}
 
     def records(self, table: str) -> pd.DataFrame:
         """The first replication's rows; the others are never held in memory."""
         if table not in self._records:
-            self._records[table] = self.stored.table(table, rep=1)
+            rows = self.stored.table(table, rep=1)
+            self._records[table] = complete_records(table, rows, self.manifest)
         return self._records[table]
 
     def counted(self, table: str) -> pd.DataFrame:
@@ -43,6 +47,10 @@ class Run:
     def has_fleet(self) -> bool:
         return any(site["kind"] == "store" for site in self.sites.values())
 
+    @property
+    def has_types(self) -> bool:
+        return len(self.vehicle_types) > 1
+
     @cached_property
     def _shown(self) -> dict[str, Any]:
         return self.summary["variants"][0] if self.study == "comparison" else self.summary
@@ -51,6 +59,10 @@ class Run:
     def metrics(self) -> dict[str, Any]:
         """The fleet's figures in the run that the records are of."""
         return self._shown.get("metrics", {}) if self.has_fleet else {}
+
+    def figures_by(self, group: str) -> dict[str, Any]:
+        """The same for each of the `vehicle_types` or `depots`, if the study gives them."""
+        return self._shown.get(group, {})
 
     @cached_property
     def stations(self) -> dict[str, Any]:
@@ -89,6 +101,11 @@ class Run:
         """A site's name and id, or its id alone."""
         name = self.sites.get(site_id, {}).get("name")
         return f"{name} ({site_id})" if name and name != site_id else site_id
+
+    def truck_label(self, truck: str, vehicle_type: str) -> str:
+        """`Truck 3`, or in a mixed fleet `Van 3`."""
+        name = vehicle_type if self.has_types else "truck"
+        return f"{name[:1].upper()}{name[1:]} {truck}"
 
     def date(self, day: int) -> datetime.date:
         return self._first_date + datetime.timedelta(days=day - 1)

@@ -91,6 +91,7 @@ def daily_figure(run: Run, traces: list[Trace], height: int, **layout: Any) -> F
         "line": {"color": style.MUTED, "width": 1, "dash": "dot"},
     }
     note = style.panel_title("", 1) | {"text": "warm-up, not counted", "font": {"size": 11}}
+    note |= {"yanchor": "top", "bgcolor": "white"}
     # In a short run, plotly would put ticks between the days.
     ticks: dict[str, Any] = {"dtick": _DAY_MS} if run.last_day < 8 else {}
     return style.figure(
@@ -111,7 +112,7 @@ def daily_figure(run: Run, traces: list[Trace], height: int, **layout: Any) -> F
             ),
             "bargap": 0.2 if run.last_day < 100 else 0,
             "shapes": [warmup] * bool(run.warmup_days) + layout.get("shapes", []),
-            "annotations": [note | {"yanchor": "top", "bgcolor": "white"}] * bool(run.warmup_days),
+            "annotations": [note] * bool(run.warmup_days) + layout.get("annotations", []),
         },
     )
 

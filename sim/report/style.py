@@ -48,8 +48,12 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def series_colour(number: int) -> str:
+    return TRUCK_COLOURS[number % len(TRUCK_COLOURS)]
+
+
 def truck_colour(truck: str) -> str:
-    return TRUCK_COLOURS[(int(truck) - 1) % len(TRUCK_COLOURS)]
+    return series_colour(int(truck) - 1)
 
 
 def numbers(values: ArrayLike, decimals: int = 4) -> list[float | None]:
@@ -75,6 +79,11 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 def amount_axis(title: str, **more: Any) -> dict[str, Any]:
     return axis(title, rangemode="tozero", **more)
+
+
+def whole_ticks(most: float) -> dict[str, int]:
+    """For an axis of counts, on which plotly would put halves."""
+    return {"dtick": 1} if most < 5 else {}
 
 
 def row_axis(labels: Sequence[str], **more: Any) -> dict[str, Any]:

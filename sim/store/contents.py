@@ -15,22 +15,33 @@ from planner.files.export import driver_stops, routes_geojson
 from scenarios.arrays import Floats
 from scenarios.conditions import grid_prices
 from scenarios.files import file_hash, write_atomically, write_json
+from scenarios.fitted_range import energy_source
 from scenarios.scenario import Scenario
 from scenarios.settings.keys import flatten, given_keys, holds, key_types
 from scenarios.spreadsheet import frame_csv
+from scenarios.vehicle_types import VehicleType
 from sim.store import layout
 from sim.store.stored import read_csv
 from sim.studies.evidence.results import Result, plain
 from sim.studies.simulate.recording import ensure_records
 from sim.world import COLUMNS
 
-_SIMULATION = ("metrics", "stations", "costs", "replications", "daily_cost")
+_GROUPS = ("vehicle_types", "depots")
+_SIMULATION = ("metrics", "stations", "costs", "replications", "daily_cost", *_GROUPS)
 _STUDY_TABLES = {
     "simulation": _SIMULATION,
-    "robustness": (*_SIMULATION, "routes", "stops", "weakest_legs", "stresses", "stress_levels"),
+    "robustness": (
+        *_SIMULATION,
+        "routes",
+        "stops",
+        "weakest_legs",
+        "stresses",
+        "stress_levels",
+        "combinations",
+    ),
     "capacity": ("designs", "curve", "stations"),
     "hardening": ("changes", "candidates", "metrics"),
-    "comparison": ("variants", "differences", "stations"),
+    "comparison": ("variants", "differences", "stations", *_GROUPS),
 }
 _ALWAYS = (
     layout.MANIFEST, layout.SUMMARY, layout.PLAN, layout.MAP, layout.ROUTES, layout.DRIVER_STOPS,
@@ -65,15 +76,17 @@ def write_contents(
         write_atomically(folder / layout.DRIVER_STOPS, frame_csv(driver_stops(plan, scenario)))
         if _is_located(scenario):
             write_json(folder / layout.ROUTES, routes_geojson(plan, scenario), indent=None)
+    types = scenario.vehicle_types
     manifest = {
         "generator": "swapfleet",
         "format": layout.FORMAT,
         "command": command,
         "versions": {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
         "start_date": scenario.start_date,
-        "day_start_min": scenario.settings.day.start_min,
+        "day_start_min": min(each.shift[0] for each in types.values()),
         "grid_prices": [_price_changes(scenario, month) for month in range(1, 13)],
         **_settings(scenario, warnings),
+        "vehicle_types": {name: _vehicle_type(each) for name, each in types.items()},
         "sites": _sites(scenario),
         "routes": [dataclasses.asdict(route) for route in plan.routes] if plan else [],
         "unserved": plan.unserved if plan else {},
@@ -102,6 +115,16 @@ def _price_changes(scenario: Scenario, month: int) -> list[tuple[int, float]]:
     return list(zip(begins.tolist(), by_minute[begins].tolist(), strict=True))
 
 
+def _vehicle_type(vehicle_type: VehicleType) -> dict[str, Any]:
+    day, prices = vehicle_type.settings.day, vehicle_type.settings.prices
+    shift_min = day.max_shift_min or day.end_min - day.start_min
+    return {
+        "shift_min": shift_min,
+        "deep_soc": prices.deep_soc,
+        "energy_source": energy_source(vehicle_type.settings.vehicle),
+    }
+
+
 def _sites(scenario: Scenario) -> list[dict[str, Any]]:
     sites = scenario.sites
     rows = [
@@ -112,7 +135,9 @@ def _sites(scenario: Scenario) -> list[dict[str, Any]]:
     ]
     for site in sites.stations:
         station = scenario.station(sites.ids[site])
-        rows[site] |= station.model_dump(include={"lanes", "packs", "chargers", "site_kw"})
+        rows[site] |= station.model_dump(include=set(layout.STATION_KEYS))
+    for site in sites.depots:
+        rows[site] |= scenario.depot(sites.ids[site]).model_dump(include=set(layout.DEPOT_KEYS))
     return rows
 
 

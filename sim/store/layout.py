@@ -18,6 +18,10 @@ REPORT = "report.html"
 
 EXPORTS = (PLAN, ROUTES, DRIVER_STOPS)  # for the user to take and edit; no report is built on them
 
+# The settings that the manifest holds for each site of a kind.
+STATION_KEYS = ("lanes", "packs", "chargers", "site_kw")
+DEPOT_KEYS = ("plugs", "plug_kw", "site_kw", "efficiency")
+
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:
     """The manifest of `folder`; None if it has none of ours."""

@@ -16,7 +16,10 @@ from sim.store import layout
 from sim.store.folder import finish_publishing
 
 # Ids are text, leading zeros and all.
-_TEXT_COLUMNS = ("vehicle", "from", "to", "station", "site", "pack", "place", "name", "variant")
+_TEXT_COLUMNS = (
+    "vehicle", "vehicle_type", "from", "to", "station", "depot", "site", "pack", "place", "name",
+    "variant",
+)  # fmt: skip
 _CHUNK_ROWS = 100_000
 
 

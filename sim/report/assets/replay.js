@@ -26,22 +26,24 @@ function textColourOn(colour) {
 }
 
 // A truck's activities from left to right, over the slider's span.
-function stripOf(spells) {
+function stripOf(activities) {
   const [first, last] = replay.span_min;
   const at = (time) => `${(100 * (time - first)) / (last - first || 1)}%`;
-  const bands = spells.map(({ start, end, activity }) => (
-    `transparent 0 ${at(start)}, ${replay.colours[activity]} 0 ${at(end)}`
+  const bands = activities.map(({ start, end, kind }) => (
+    `transparent 0 ${at(start)}, ${replay.colours[kind]} 0 ${at(end)}`
   ));
   return `linear-gradient(90deg, ${bands.join(", ")}, transparent 0), var(--paper)`;
 }
 
-function makeTruck({ name, colour, summary, trace, spells, home_min }, traces) {
+function makeTruck({ name, colour, summary, depot, deep_soc, trace, activities, home_min }, traces) {
   const truck = {
     colour,
+    depot,
+    deepSoc: deep_soc,
     homeMin: home_min,
     line: traces[trace],
-    spells: spells.map(([start, end, startSoc, endSoc, from, to, activity, site]) => (
-      { start, end, startSoc, endSoc, from, to, activity, site }
+    activities: activities.map(([start, end, startSoc, endSoc, from, to, kind, site]) => (
+      { start, end, startSoc, endSoc, from, to, kind, site }
     )),
     marker: element("div", "truck", "", element("span", "badge", name)),
     doing: element("span", "doing"),
@@ -49,7 +51,7 @@ function makeTruck({ name, colour, summary, trace, spells, home_min }, traces) {
   };
   const parts = [element("span", "badge", name), truck.doing, element("span", "gauge"), truck.soc];
   const strip = element("span", "strip");
-  strip.style.background = stripOf(truck.spells);
+  strip.style.background = stripOf(truck.activities);
   truck.button = element("button", "", "", ...parts, strip, element("span", "summary", summary));
   truck.row = element("li", "", "", truck.button);
   truck.marker.dataset.truck = name;
@@ -75,19 +77,19 @@ function along({ x, y }, from, to, share) {
 }
 
 function stateAt(truck, time) {
-  const [first] = truck.spells;
-  const spell = truck.spells.findLast(({ start }) => start <= time) ?? first;
-  const share = time >= spell.end ? 1 : Math.max((time - spell.start) / (spell.end - spell.start), 0);
+  const [first] = truck.activities;
+  const activity = truck.activities.findLast(({ start }) => start <= time) ?? first;
+  const share = time >= activity.end ? 1 : Math.max((time - activity.start) / (activity.end - activity.start), 0);
   const isHome = time < first.start || time >= truck.homeMin;
-  const isIdle = time < spell.start || time >= spell.end;
-  const isMoving = spell.activity === "Driving" || spell.activity === "Being towed";
-  const where = isHome ? "the depot" : places.get(spell.site);
+  const isIdle = time < activity.start || time >= activity.end;
+  const isMoving = activity.kind === "Driving" || activity.kind === "Being towed";
+  const where = isHome ? truck.depot : places.get(activity.site);
   return {
     point: isHome
       ? along(truck.line, first.from, first.from, 0)
-      : along(truck.line, spell.from, spell.to, share),
-    soc: spell.startSoc + share * (spell.endSoc - spell.startSoc),
-    doing: isIdle ? `At ${where}` : `${spell.activity} ${isMoving ? "to" : "at"} ${where}`,
+      : along(truck.line, activity.from, activity.to, share),
+    soc: activity.startSoc + share * (activity.endSoc - activity.startSoc),
+    doing: isIdle ? `At ${where}` : `${activity.kind} ${isMoving ? "to" : "at"} ${where}`,
   };
 }
 
@@ -116,7 +118,7 @@ function show(time = slider.valueAsNumber) {
     truck.marker.title = `${doing}, ${truck.soc.textContent}`;
     for (const view of [truck.marker, truck.row]) {
       view.style.setProperty("--soc", `${100 * soc}%`);
-      view.classList.toggle("is-deep", soc < replay.deep_soc - 1e-4);
+      view.classList.toggle("is-deep", soc < truck.deepSoc - 1e-4);
     }
   }
 }
@@ -131,7 +133,7 @@ function pick(truck) {
   const points = [];
   if (truck) {
     const { x, y } = truck.line;
-    for (let at = truck.spells[0].from; at <= truck.spells.at(-1).to; at++) points.push(pixelsOf([x[at], y[at]]));
+    for (let at = truck.activities[0].from; at <= truck.activities.at(-1).to; at++) points.push(pixelsOf([x[at], y[at]]));
     pickedRoute.style.stroke = truck.colour;
   }
   pickedRoute.setAttribute("points", points.join(" "));
@@ -159,8 +161,8 @@ function play() {
   frame();
 }
 
-function keyOf([activity, colour]) {
-  const key = element("span", "", activity);
+function keyOf([kind, colour]) {
+  const key = element("span", "", kind);
   key.style.setProperty("--colour", colour);
   return key;
 }
@@ -179,8 +181,8 @@ function loadDay() {
   stage.classList.toggle("is-swarming", trucks.length > MOST_NUMBERED);
   document.getElementById("trucks").append(...trucks.map(({ marker }) => marker));
   document.getElementById("roster").replaceChildren(...trucks.map(({ row }) => row));
-  const seen = new Set(trucks.flatMap(({ spells }) => spells.map(({ activity }) => activity)));
-  const keys = Object.entries(replay.colours).filter(([activity]) => seen.has(activity));
+  const seen = new Set(trucks.flatMap(({ activities }) => activities.map(({ kind }) => kind)));
+  const keys = Object.entries(replay.colours).filter(([kind]) => seen.has(kind));
   document.getElementById("key").replaceChildren(...keys.map(keyOf));
   const [start, end] = replay.span_min;
   // It opens part of the way in, when the trucks have spread out from the depot.

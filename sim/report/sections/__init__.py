@@ -11,13 +11,14 @@ from sim.report.sections import (
     comparison,
     depot,
     events,
+    fleet,
     hardening,
     robustness,
     route_map,
     stations,
     trucks,
 )
-from sim.report.tracks import day_tracks
+from sim.report.truck_days import truck_days
 
 _NO_MAP = " There is no map, since sites lack coordinates."
 _STUDIES: dict[str, Callable[[Run], list[Section]]] = {
@@ -35,6 +36,7 @@ def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
         events.unserved_section(run),
         *(_STUDIES[run.study](run) if run.study in _STUDIES else ()),
         _day_section(run, days),
+        fleet.section(run),
         bill.section(run),
         stations.section(run),
         depot.section(run),
@@ -44,14 +46,14 @@ def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
 
 
 def _day_section(run: Run, days: Sequence[int]) -> Section:
-    tracks = [day_tracks(run, day) for day in days]
-    makers = (route_map.chart, trucks.charge_chart, trucks.timeline_chart) if all(tracks) else ()
+    replayed = [truck_days(run, day) for day in days]
+    makers = (route_map.chart, trucks.charge_chart, trucks.timeline_chart) if all(replayed) else ()
     no_map = _NO_MAP if makers and not is_located(run) else ""
     return Section(
         "day",
         "One day",
         [
-            *(make(run, tracks) for make in makers),
+            *(make(run, replayed) for make in makers),
             stations.day_chart(run, days),
             depot.day_chart(run, days),
         ],

@@ -1,4 +1,4 @@
-"""The fleet's bill by item, by tier and by day."""
+"""The fleet's bill by item, by vehicle type, by tier and by day."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +19,7 @@ _COLOURS = {
     "depot": style.GREEN,
     "depot_deep": style.WINE,
     "depot_demand": style.SKY,
+    "labour": style.ORANGE,
     "tow": style.INK,
     "repair": style.INDIGO,
     "late": style.PINK,
@@ -32,7 +33,8 @@ _LEAST_SHOWN = 0.005  # less would print as 0.00
 def section(run: Run) -> Section:
     if not run.counted("bill")["amount"].any():
         return Section("bill", "The bill", [])
-    return Section("bill", "The bill", [_items_chart(run), _tiers_chart(run), _days_chart(run)])
+    charts = [_items_chart(run), _tiers_chart(run), _types_chart(run), _days_chart(run)]
+    return Section("bill", "The bill", charts)
 
 
 def _look(item: str) -> tuple[str, str]:
@@ -57,6 +59,33 @@ def _items_chart(run: Run) -> Chart:
     texts = [cost.text(each["mean"]) for each in estimates]
     figure = _labelled_bars(items, [_look(i)[0] for i in items], bars, texts, cost.heading)
     return Chart("bill", "By item", caption + whiskers_note(figure), [figure], is_wide=False)
+
+
+def _types_chart(run: Run) -> Chart | None:
+    if not run.has_types:
+        return None
+    bill, cost = run.counted("bill"), run.measure("cost_per_day")
+    amounts = bill.groupby(["vehicle_type", "item"])["amount"].sum().unstack(fill_value=0)
+    payers = [name for name in (*run.vehicle_types, "") if name in amounts.index]
+    amounts = amounts.loc[payers] / run.summary["days"]
+    traces = [
+        {"type": "bar", "orientation": "h", "name": label, "marker": {"color": colour}}
+        | {"y": list(range(len(payers))), "x": style.numbers(amounts[item])}
+        | style.hover([style.lines(label, cost.phrase({"mean": mean})) for mean in amounts[item]])
+        for item in dict.fromkeys([*_COLOURS, *amounts])
+        if item in amounts and amounts[item].any()
+        for label, colour in [_look(item)]
+    ]
+    labels = [name or "The depots" for name in payers]
+    figure = style.figure(
+        traces,
+        style.rows_height(labels, 44) + 20,
+        xaxis=style.amount_axis(cost.heading),
+        yaxis=style.row_axis(labels),
+        barmode="relative",
+        bargap=0.35,
+    )
+    return Chart("bill_by_type", "By vehicle type", f"A mean day. {run.source}", [figure])
 
 
 def _tiers_chart(run: Run) -> Chart | None:
@@ -122,7 +151,7 @@ def _days_chart(run: Run) -> Chart | None:
         for label, colour in [_look(item)]
     ]
     axis = style.amount_axis(f"Bill, {run.currency}")
-    figure = daily_figure(run, traces, 340, yaxis=axis, barmode="stack")
+    figure = daily_figure(run, traces, 340, yaxis=axis, barmode="relative")
     caption = daily_note(run, "mean")
     if "depot_demand" in items:
         caption += " The demand charge falls on the last day of each billing period."

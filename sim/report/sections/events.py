@@ -10,6 +10,7 @@ from sim.report.run import Run
 _EVENTS = {
     "stranded": "Stranded with an empty pack",
     "undelivered": "Delivery not made",
+    "uncollected": "Pickup not made",
     "gave_up": "Gave up at a station",
     "breakdown": "Breakdown",
     "late": "Late delivery",
@@ -19,13 +20,14 @@ _EVENTS = {
     "station_closed": "Found a station closed",
     "out_of_packs": "Found no pack ready",
     "short_night": "Left without a full charge",
+    "later_trip": "Goods moved to a later trip",
     "diverted": "Changed its swaps",
 }
 _EXAMPLES = 8
 
 
 def warnings_section(run: Run) -> Section:
-    rows = [[warning] for warning in run.manifest.get("warnings", ())]
+    rows = [[warning] for warning in run.manifest["warnings"]]
     table = Table("", ["What swapfleet warned of when it ran"], rows, "run.json")
     return Section("warnings", "Warnings", [table], "These may bear on the answer.")
 

@@ -13,7 +13,7 @@ from sim.report import style
 from sim.report.blocks import Figure, Map, Trace
 from sim.report.map_geometry import GAP, MapGeometry, cut_short, distances_km, is_located, joined
 from sim.report.run import Run
-from sim.report.tracks import COLOURS, DRIVING, SWAPPING, Track, working_span_min
+from sim.report.truck_days import COLOURS, DRIVING, SWAPPING, TruckDay, working_span_min
 
 ROADS_CREDIT = "© OpenStreetMap contributors"
 
@@ -24,58 +24,58 @@ _MANY_STORES = 80
 _DECIMALS = 3  # a metre
 
 
-def chart(run: Run, days: Sequence[list[Track]]) -> Map | None:
+def chart(run: Run, days: Sequence[list[TruckDay]]) -> Map | None:
     if not is_located(run):
         return None
     geometry = MapGeometry(run)
     roads = geometry.road_outline()
     sites = _site_traces(run, geometry)
     figures, replays = [], []
-    for tracks in days:
-        paths = _driven_paths(geometry, tracks)
-        routes, spots = _route_traces(tracks, paths)
-        traces = [*routes, *sites, *_strandings(tracks, paths)]
+    for trucks in days:
+        paths = _driven_paths(geometry, trucks)
+        routes, spots = _route_traces(trucks, paths)
+        traces = [*routes, *sites, *_strandings(trucks, paths)]
         reach = joined([*(leg for own in paths for leg in own), *geometry.sites.values()])
         figures.append(_figure(traces, reach, roads))
-        replays.append(_replay(run, tracks, spots))
+        replays.append(_replay(run, trucks, spots))
     caption = "" if roads else "There is no road network, so legs are drawn as straight lines."
     if max(map(len, days)) > len(style.TRUCK_COLOURS):
         caption += " Colours repeat; pick a truck to see its route alone."
     return Map("map", "Routes", caption.strip(), figures, replays=replays)
 
 
-def _driven_paths(geometry: MapGeometry, tracks: list[Track]) -> list[list[Floats]]:
+def _driven_paths(geometry: MapGeometry, trucks: list[TruckDay]) -> list[list[Floats]]:
     """The line of each leg of each truck. That of a stranded truck ends where it stopped."""
-    paths = [[geometry.path(leg["from"], leg["to"]) for leg in track.legs] for track in tracks]
-    if not any(track.is_stranded for track in tracks):
+    paths = [[geometry.path(leg["from"], leg["to"]) for leg in truck.legs] for truck in trucks]
+    if not any(truck.is_stranded for truck in trucks):
         return paths
     whole = [
         (distances_km(line)[-1], leg["km"])
-        for track, own in zip(tracks, paths, strict=True)
-        for leg, line in zip(track.legs[: -1 if track.is_stranded else None], own, strict=False)
+        for truck, own in zip(trucks, paths, strict=True)
+        for leg, line in zip(truck.legs[: -1 if truck.is_stranded else None], own, strict=False)
     ]
     drawn_km, driven_km = np.sum([(0, 0), *whole], axis=0)  # straight lines fall short
-    for track, own in zip(tracks, paths, strict=True):
-        if track.is_stranded:
+    for truck, own in zip(trucks, paths, strict=True):
+        if truck.is_stranded:
             share = drawn_km / driven_km if driven_km else 1
-            own[-1] = cut_short(own[-1], track.legs[-1]["km"] * share)
+            own[-1] = cut_short(own[-1], truck.legs[-1]["km"] * share)
     return paths
 
 
 def _route_traces(
-    tracks: list[Track], paths: list[list[Floats]]
+    trucks: list[TruckDay], paths: list[list[Floats]]
 ) -> tuple[list[Trace], list[tuple[int, list[int]]]]:
     """A trace for each colour; and for each truck its trace and the point of each stop in it."""
     parts: dict[str, list[Floats]] = defaultdict(list)
     sizes: dict[str, int] = defaultdict(int)
     spots = []
-    for track, legs in zip(tracks, paths, strict=True):
-        colour = style.truck_colour(track.truck)
+    for truck, legs in zip(trucks, paths, strict=True):
+        colour = style.truck_colour(truck.name)
         parts[colour] += [legs[0][:1], *(line[1:] for line in legs), GAP]
         stops = np.cumsum([sizes[colour], *(len(line) - 1 for line in legs)]).tolist()
         sizes[colour] = stops[-1] + 2
         spots.append((list(parts).index(colour), stops))
-    is_few = len(tracks) <= len(style.TRUCK_COLOURS)
+    is_few = len(trucks) <= len(style.TRUCK_COLOURS)
     traces = [
         _line(np.vstack(own), colour, 3 if is_few else 1.4) | {"opacity": 0.85 if is_few else 0.7}
         for colour, own in parts.items()
@@ -130,11 +130,11 @@ def _site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
     ]
 
 
-def _strandings(tracks: list[Track], paths: list[list[Floats]]) -> list[Trace]:
+def _strandings(trucks: list[TruckDay], paths: list[list[Floats]]) -> list[Trace]:
     ends = {
-        f"Truck {track.truck} was stranded here": own[-1][-1]
-        for track, own in zip(tracks, paths, strict=True)
-        if track.is_stranded
+        f"Truck {truck.name} was stranded here": own[-1][-1]
+        for truck, own in zip(trucks, paths, strict=True)
+        if truck.is_stranded
     }
     look = ("x", 15, style.TROUBLE, "white")
     return [_markers("Stranded", list(ends.values()), list(ends), look)] if ends else []
@@ -187,39 +187,47 @@ def _scale_bar(west_km: float, side_km: float) -> dict[str, Any]:
     }
 
 
-def _replay(run: Run, tracks: list[Track], spots: list[tuple[int, list[int]]]) -> dict[str, Any]:
-    """A spell is its times, charges and points on the truck's trace, then its activity and site."""
-    trucks = []
-    for track, (trace, stops) in zip(tracks, spots, strict=True):
-        spells, driven = [], 0
-        for spell in track.spells:
+def _replay(run: Run, trucks: list[TruckDay], spots: list[tuple[int, list[int]]]) -> dict[str, Any]:
+    """An activity is its times, charges and points on the truck's trace, then its kind and site."""
+    entries = []
+    for truck, (trace, stops) in zip(trucks, spots, strict=True):
+        activities, driven = [], 0
+        for activity in truck.activities:
             origin = stops[driven]
-            driven += spell.activity == DRIVING
-            times = [round(spell.start_min, 2), round(spell.end_min, 2)]
-            charges = [round(spell.start_soc, 4), round(spell.end_soc, 4)]
-            spells.append([*times, *charges, origin, stops[driven], spell.activity, spell.site])
-        trucks.append(
+            driven += activity.kind == DRIVING
+            times = [round(activity.start_min, 2), round(activity.end_min, 2)]
+            charges = [round(activity.start_soc, 4), round(activity.end_soc, 4)]
+            activities.append(
+                [*times, *charges, origin, stops[driven], activity.kind, activity.site]
+            )
+        entries.append(
             {
-                "name": track.truck,
-                "colour": style.truck_colour(track.truck),
-                "summary": _summary(track),
+                "name": truck.name,
+                "colour": style.truck_colour(truck.name),
+                "summary": _summary(run, truck),
+                "depot": f"depot {run.place(truck.depot)}" if len(run.depots) > 1 else "the depot",
+                "deep_soc": run.vehicle_types[truck.vehicle_type]["deep_soc"],
                 "trace": trace,
-                "spells": spells,
-                "home_min": round(track.home_min, 2),
+                "activities": activities,
+                "home_min": round(truck.home_min, 2),
             }
         )
-    visited = dict.fromkeys(spell.site for track in tracks for spell in track.spells)
+    visited = dict.fromkeys(activity.site for truck in trucks for activity in truck.activities)
     return {
-        "span_min": working_span_min(tracks),
-        "deep_soc": run.deep_soc,
+        "span_min": working_span_min(trucks),
         "places": [[site, run.place(site)] for site in visited],
         "colours": COLOURS,
-        "trucks": trucks,
+        "trucks": entries,
     }
 
 
-def _summary(track: Track) -> str:
-    swaps = counted(sum(spell.activity == SWAPPING for spell in track.spells), "swap")
-    km = sum(leg["km"] for leg in track.legs)
-    lowest = "stranded" if track.is_stranded else f"lowest {track.lowest_soc:.0%}"
-    return f"{km:,.0f} km · {swaps} · {lowest} · home {format_clock(track.home_min)}"
+def _summary(run: Run, truck: TruckDay) -> str:
+    swaps = counted(sum(activity.kind == SWAPPING for activity in truck.activities), "swap")
+    km = sum(leg["km"] for leg in truck.legs)
+    lowest = "stranded" if truck.is_stranded else f"lowest {truck.lowest_soc:.0%}"
+    parts = [
+        truck.vehicle_type if run.has_types else "",
+        counted(truck.trips, "trip") if truck.trips > 1 else "",
+        *(f"{km:,.0f} km", swaps, lowest, f"home {format_clock(truck.home_min)}"),
+    ]
+    return " · ".join(filter(None, parts))

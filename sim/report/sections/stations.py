@@ -10,7 +10,7 @@ from scenarios.wording import counted
 from sim.report import style
 from sim.report.blocks import Chart, Figure, Reading, Section, Table
 from sim.report.estimates import points, whiskers_note
-from sim.report.labels import mean_of
+from sim.report.labels import mean_of, nonzero
 from sim.report.run import Run
 from sim.report.series import (
     daily_bars,
@@ -95,7 +95,7 @@ def section(run: Run) -> Section:
 
 def _table(run: Run) -> Table:
     figures = run.stations
-    seen = [name for name in _COLUMNS_IF_ANY if any(mean_of(f[name]) for f in figures.values())]
+    seen = nonzero(_COLUMNS_IF_ANY, *figures.values())
     measures = [run.measure(name) for name in (*_COLUMNS, *seen)]
     rows: list[list[str | Reading]] = [
         [run.place(at), _equipment(run.sites[at]), *(m.read(own[m.name]) for m in measures)]
@@ -167,12 +167,10 @@ def _queues_chart(run: Run) -> Chart | None:
             daily_bars(run, waits.mean(), style.BLUE, "min on average", "max") | {"yaxis": "y2"},
         ],
         360,
-        yaxis=style.amount_axis("Queue, vehicles", domain=upper, **_whole_ticks(longest.max())),
+        yaxis=style.amount_axis(
+            "Queue, vehicles", domain=upper, **style.whole_ticks(longest.max())
+        ),
         yaxis2=style.amount_axis("Mean wait, min", domain=lower),
     )
     caption = f"The longest queue at any station, and the mean wait. {daily_note(run, 'worst')}"
     return Chart("queues", "Queues day by day", caption, [figure], is_wide=False)
-
-
-def _whole_ticks(most: float) -> dict[str, int]:
-    return {"dtick": 1} if most < 5 else {}

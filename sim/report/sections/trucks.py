@@ -6,32 +6,31 @@ from dataclasses import replace
 
 from scenarios.clock import format_clock
 from scenarios.wording import counted
-from sim.report import style
-from sim.report import tracks as activities
+from sim.report import style, truck_days
 from sim.report.blocks import Chart, Figure, Trace
 from sim.report.run import Run
-from sim.report.tracks import Spell, Track, working_span_min
+from sim.report.truck_days import Activity, TruckDay, working_span_min
 from sim.studies.evidence import wording
 
 _MOST_ROWS = 60
 _MARGIN_MIN = 10
 
 
-def charge_chart(run: Run, days: Sequence[list[Track]]) -> Chart:
+def charge_chart(run: Run, days: Sequence[list[TruckDay]]) -> Chart:
     caption = "A sharp rise is a swap."
     if max(map(len, days)) <= len(style.TRUCK_COLOURS):
         caption += " A slow one is charging at the depot."
     else:  # so many lines are easier to follow if each ends when its truck is home
-        days = [[replace(track, spells=track.trip) for track in tracks] for tracks in days]
+        days = [[replace(truck, night=[]) for truck in trucks] for trucks in days]
     return Chart("charge", "Charge through the day", caption, [_charge(run, own) for own in days])
 
 
-def _charge(run: Run, tracks: list[Track]) -> Figure:
-    if len(tracks) <= len(style.TRUCK_COLOURS):
-        groups = [(f"Truck {t.truck}", style.truck_colour(t.truck), 2.2, [t]) for t in tracks]
+def _charge(run: Run, trucks: list[TruckDay]) -> Figure:
+    if len(trucks) <= len(style.TRUCK_COLOURS):
+        groups = [(_label(run, t), style.truck_colour(t.name), 2.2, [t]) for t in trucks]
     else:
-        deep = [track for track in tracks if track.lowest_soc < run.deep_soc - 1e-6]
-        clear = [track for track in tracks if track.lowest_soc >= run.deep_soc - 1e-6]
+        deep = [truck for truck in trucks if truck.lowest_soc < run.deep_soc - 1e-6]
+        clear = [truck for truck in trucks if truck.lowest_soc >= run.deep_soc - 1e-6]
         groups = [
             (f"{counted(len(own), 'truck')} {what} the line", colour, width, own)
             for what, colour, width, own in (
@@ -40,7 +39,11 @@ def _charge(run: Run, tracks: list[Track]) -> Figure:
             )
         ]
     traces = [
-        {"name": name, "line": {"color": colour, "width": width}, **_charge_lines(run, own)}
+        {
+            "name": style.literal(name),
+            "line": {"color": colour, "width": width},
+            **_charge_lines(run, own),
+        }
         for name, colour, width, own in groups
         if own
     ]
@@ -55,93 +58,99 @@ def _charge(run: Run, tracks: list[Track]) -> Figure:
     return style.figure(
         traces,
         340,
-        xaxis=_clock(run, *working_span_min(tracks)),
+        xaxis=_clock(run, *working_span_min(trucks)),
         yaxis=style.axis("Charge, % of the pack", range=[0, 103]),
         shapes=[band, line] if deep_percent else [],
         showlegend=True,
     )
 
 
-def _charge_lines(run: Run, tracks: list[Track]) -> Trace:
+def _charge_lines(run: Run, trucks: list[TruckDay]) -> Trace:
     knots: list[tuple[float, float, str]] = []
-    for track in tracks:
+    for truck in trucks:
         own = [
-            (time_min, 100 * soc, track.truck)
-            for spell in track.spells
+            (time_min, 100 * soc, style.literal(_label(run, truck)))
+            for activity in truck.activities
             for time_min, soc in (
-                (spell.start_min, spell.start_soc),
-                (spell.end_min, spell.end_soc),
+                (activity.start_min, activity.start_soc),
+                (activity.end_min, activity.end_soc),
             )
         ]
         knots += [*dict.fromkeys(own), (own[-1][0], float("nan"), "")]
-    times_min, percents, trucks = zip(*knots, strict=True)
+    times_min, percents, names = zip(*knots, strict=True)
     return {
         "mode": "lines",
         "x": run.moments(times_min),
         "y": style.numbers(percents, 2),
-        "text": list(trucks),
-        "hovertemplate": "Truck %{text}<br>%{y:.1f}% at %{x}<extra></extra>",
+        "text": list(names),
+        "hovertemplate": "%{text}<br>%{y:.1f}% at %{x}<extra></extra>",
     }
 
 
-def timeline_chart(run: Run, days: Sequence[list[Track]]) -> Chart:
+def timeline_chart(run: Run, days: Sequence[list[TruckDay]]) -> Chart:
     caption = "Gaps are time at the depot without power. Drag across a stretch to enlarge it."
     if max(map(len, days)) > _MOST_ROWS:
         caption = f"The {_MOST_ROWS} trucks whose charge falls lowest. {caption}"
     return Chart("timeline", "What each truck did", caption, [_timeline(run, own) for own in days])
 
 
-def _timeline(run: Run, tracks: list[Track]) -> Figure:
-    lowest = sorted(tracks, key=lambda track: track.lowest_soc)[:_MOST_ROWS]
-    tracks = sorted(lowest, key=lambda track: int(track.truck))
+def _timeline(run: Run, trucks: list[TruckDay]) -> Figure:
+    lowest = sorted(trucks, key=lambda truck: truck.lowest_soc)[:_MOST_ROWS]
+    trucks = sorted(lowest, key=lambda truck: int(truck.name))
     bars = defaultdict(list)
-    for row, track in enumerate(tracks):
-        for spell in _merged(track.spells):
-            bars[spell.activity].append((row, spell))
+    for row, truck in enumerate(trucks):
+        for activity in _merged(truck.activities):
+            bars[activity.kind].append((row, activity))
     traces = [
         {
             "type": "bar",
             "orientation": "h",
-            "name": activity,
+            "name": kind,
             "y": [row for row, _ in own],
             "width": 0.7,
-            "base": run.moments([spell.start_min for _, spell in own]),
-            "x": [round((spell.end_min - spell.start_min) * 60) * 1000 for _, spell in own],
+            "base": run.moments([activity.start_min for _, activity in own]),
+            "x": [
+                round((activity.end_min - activity.start_min) * 60) * 1000 for _, activity in own
+            ],
             "marker": {"color": colour, "line": {"width": 0}},
-            **style.hover([_describe(run, spell) for _, spell in own]),
+            **style.hover([_describe(run, activity) for _, activity in own]),
         }
-        for activity, colour in activities.COLOURS.items()
-        if (own := bars[activity])
+        for kind, colour in truck_days.COLOURS.items()
+        if (own := bars[kind])
     ]
-    end_min = max(track.spells[-1].end_min for track in tracks)
+    end_min = max(truck.activities[-1].end_min for truck in trucks)
     return style.figure(
         traces,
-        100 + len(tracks) * (36 if len(tracks) <= len(style.TRUCK_COLOURS) else 15),
-        xaxis=_clock(run, working_span_min(tracks)[0], end_min),
-        yaxis=style.row_axis([f"Truck {track.truck}" for track in tracks]),
+        100 + len(trucks) * (36 if len(trucks) <= len(style.TRUCK_COLOURS) else 15),
+        xaxis=_clock(run, working_span_min(trucks)[0], end_min),
+        yaxis=style.row_axis([_label(run, truck) for truck in trucks]),
         barmode="overlay",
     )
 
 
-def _merged(spells: list[Spell]) -> list[Spell]:
+def _label(run: Run, truck: TruckDay) -> str:
+    return run.truck_label(truck.name, truck.vehicle_type)
+
+
+def _merged(activities: list[Activity]) -> list[Activity]:
     """Charging is one bar however often its power changes."""
-    merged = spells[:1]
-    for spell in spells[1:]:
+    merged = activities[:1]
+    for activity in activities[1:]:
         last = merged[-1]
-        follows_on = spell.start_min - last.end_min < 1e-3
-        if follows_on and spell.activity == last.activity == activities.CHARGING:
-            merged[-1] = last._replace(end_min=spell.end_min, end_soc=spell.end_soc)
+        follows_on = activity.start_min - last.end_min < 1e-3
+        if follows_on and activity.kind == last.kind == truck_days.CHARGING:
+            merged[-1] = last._replace(end_min=activity.end_min, end_soc=activity.end_soc)
         else:
-            merged.append(spell)
+            merged.append(activity)
     return merged
 
 
-def _describe(run: Run, spell: Spell) -> str:
-    is_moving = spell.activity in (activities.DRIVING, activities.TOWED)
-    times = f"{format_clock(spell.start_min)} to {format_clock(spell.end_min)}"
+def _describe(run: Run, activity: Activity) -> str:
+    is_moving = activity.kind in (truck_days.DRIVING, truck_days.TOWED)
+    times = f"{format_clock(activity.start_min)} to {format_clock(activity.end_min)}"
     return style.lines(
-        f"{spell.activity} {'to' if is_moving else 'at'} {run.place(spell.site)}",
-        f"{times}, ending with {spell.end_soc:.0%}",
+        f"{activity.kind} {'to' if is_moving else 'at'} {run.place(activity.site)}",
+        f"{times}, ending with {activity.end_soc:.0%}",
     )
 
 

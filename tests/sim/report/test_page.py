@@ -42,8 +42,8 @@ def test_the_page_opens_with_the_answer_and_ends_with_what_reproduces_it(stored)
     [
         ("stations", ["day", "stations"]),
         ("capacity", ["designs", "day", "stations"]),
-        ("unlocated", ["unserved", "day", "bill", "events"]),
-        ("stranding", ["day", "bill", "events"]),
+        ("unlocated", ["unserved", "day", "fleet", "bill", "events"]),
+        ("stranding", ["day", "fleet", "bill", "events"]),
     ],
 )
 def test_empty_sections_are_left_out(stored, case, sections):

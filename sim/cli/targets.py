@@ -1,3 +1,0 @@
-from sim.cli.output_files import MATRIX
-
-__all__ = ["MATRIX"]
