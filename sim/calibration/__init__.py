@@ -1,0 +1,1 @@
+"""`calibrate`: fitting a scenario to an operator's logs of trips and arrivals."""
