@@ -10,7 +10,7 @@ from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN, closing_min
 from scenarios.errors import InputError
 from scenarios.settings import Settings
-from scenarios.settings.stations import StationSettings
+from scenarios.settings.stations import RefillSettings
 
 
 def temperature_c(settings: Settings, date: datetime.date, start_date: datetime.date) -> float:
@@ -91,14 +91,15 @@ def expected_depot_price(settings: Settings) -> float:
     return float(by_month.min(axis=1).mean() if cheapest else by_month.mean())
 
 
-def check_outages(settings: Settings, stations: Mapping[str, StationSettings]) -> None:
-    """Raise `InputError` if an outage names a station that is not among `stations`."""
-    sections = (settings.stations, *stations.values())
-    named = {outage.station for section in sections for outage in section.outages}
-    known = ", ".join(list(stations)[:20]) or "none"
+def check_outages(
+    usual: RefillSettings, by_id: Mapping[str, RefillSettings], section: str, noun: str
+) -> None:
+    """Raise `InputError` if an outage names a station or a charger that is not among `by_id`."""
+    named = {outage.station for own in (usual, *by_id.values()) for outage in own.outages}
+    known = ", ".join(list(by_id)[:20]) or "none"
     problems = [
-        f"stations.outages: there is no station {name!r}. Name one of the stations: {known}."
-        for name in sorted(name for name in named if name is not None and name not in stations)
+        f"{section}.outages: there is no {noun} {name!r}. Name one of the {noun}s: {known}."
+        for name in sorted(name for name in named if name is not None and name not in by_id)
     ]
     if problems:
         raise InputError(*problems)

@@ -18,7 +18,7 @@ from scenarios.hours import Window, daily_periods, turn_of_day_min
 from scenarios.orders import CallTerms, Orders, build_call_terms, build_orders
 from scenarios.settings import Settings
 from scenarios.settings.parsing import SectionT, override, override_section
-from scenarios.settings.stations import StationSettings
+from scenarios.settings.stations import FastChargerSettings, StationSettings
 from scenarios.settings.world import DepotSettings
 from scenarios.sites import Kind, Sites, Tables
 from scenarios.tables import check_orders_fit, read_tables, table_inputs
@@ -133,8 +133,9 @@ class Scenario:
         return build_call_terms(vehicle_type, self.sites, orders, self.opening_periods)
 
     def opening_periods(self, site: int) -> tuple[Window, ...]:
-        """When a station is open, day after day."""
-        own = self.station(self.sites.ids[site])
+        """When a station or a charger is open, day after day."""
+        of_site = self.charger if self.sites.kinds[site] == "charger" else self.station
+        own = of_site(self.sites.ids[site])
         usual = [math.nan if side is None else side for side in (own.open, own.close)]
         turn_min = max(turn_of_day_min(*each.shift) for each in self.vehicle_types.values())
         return daily_periods(self.sites.terms[site].hours or ((usual[0], usual[1]),), turn_min)
@@ -162,6 +163,10 @@ class Scenario:
         """One station's settings: the scenario's, under its own values from the sites table."""
         return self._of_site(self._stations, "station", station_id)
 
+    def charger(self, charger_id: str) -> FastChargerSettings:
+        """One fast charger's settings, likewise."""
+        return self._of_site(self._chargers, "charger", charger_id)
+
     def depot(self, depot_id: str) -> DepotSettings:
         """One depot's settings, likewise."""
         return self._of_site(self._depots, "depot", depot_id)
@@ -178,6 +183,10 @@ class Scenario:
     @cached_property
     def _stations(self) -> dict[str, StationSettings]:
         return self._by_site(self.settings.stations, "station")
+
+    @cached_property
+    def _chargers(self) -> dict[str, FastChargerSettings]:
+        return self._by_site(self.settings.fast_chargers, "charger")
 
     @cached_property
     def _depots(self) -> dict[str, DepotSettings]:
@@ -255,7 +264,8 @@ class Scenario:
         """Raise `InputError` if the tables and the settings do not fit together."""
         check_types(self.vehicle_types, self.tables)
         check_orders_fit(self.settings, self.tables)
-        check_outages(self.settings, self._stations)
+        check_outages(self.settings.stations, self._stations, "stations", "station")
+        check_outages(self.settings.fast_chargers, self._chargers, "fast_chargers", "charger")
         self._by_site(self.settings.depot, "depot")
 
     def paths(self, arcs: Sequence[tuple[int, int]]) -> list[Floats]:

@@ -10,7 +10,7 @@ from scenarios.settings.presets import PRESETS
 from scenarios.settings.prices import EmissionSettings, EquipmentSettings, PriceSettings
 from scenarios.settings.roads import RoadSettings
 from scenarios.settings.section import Section
-from scenarios.settings.stations import StationSettings
+from scenarios.settings.stations import FastChargerSettings, StationSettings
 from scenarios.settings.tables import OrderSettings, SiteSettings, TableSettings
 from scenarios.settings.type_keys import group_by_type
 from scenarios.settings.vehicle import VehicleSettings
@@ -54,6 +54,7 @@ class Settings(Section):
     planner: PlannerSettings = PlannerSettings()
     day: DaySettings = DaySettings()
     stations: StationSettings = StationSettings()
+    fast_chargers: FastChargerSettings = FastChargerSettings()
     depot: DepotSettings = DepotSettings()
     tariff: TariffSettings = TariffSettings()
     calendar: CalendarSettings = CalendarSettings()

@@ -25,7 +25,9 @@ _ROAD_KEYS = tuple(f"roads.{source}" for source in ROAD_SOURCES)
 _REPLACES = {
     "vehicle.kwh_per_km": ("vehicle.range_km", *PROVENANCE_KEYS),
     "vehicle.range_km": ("vehicle.kwh_per_km", *PROVENANCE_KEYS),
+    "vehicle.base_kwh_per_km": ("vehicle.kwh_per_km", "vehicle.range_km"),
     "vehicle.preset": PRESET_KEYS,
+    "stations.traffic.log": ("stations.traffic.replay",),
 }
 _DENIALS = ("false", "no", "off", "0", "f", "n")  # all that pydantic takes for false
 _CHANGED = "Changed setting"

@@ -66,12 +66,16 @@ def _predicts_better(fit: Regression, other: Regression, trips: TripLog, blocks:
 def _fit_constant(settings: Settings, trips: TripLog, blocks: Ints) -> EnergyFit:
     # A log that saw cold and mild days has its weather in the constant. Any other keeps the rule.
     has_weather = is_given(trips.temperature_c) and np.ptp(trips.temperature_c) > _WEATHER_SPAN_C
-    held = {key: 0.0 if has_weather else terms.held_value(settings, key) for key in (HEATING, COOLING)}
+    held = {
+        key: 0.0 if has_weather else terms.held_value(settings, key) for key in (HEATING, COOLING)
+    }
     per_km = terms.features(settings, [BASE], held[HEATING] is not None, trips)
     held_kwh = terms.kwh_with(settings, held, trips)
     fit = regress(per_km, held_kwh, trips, blocks, np.array([np.inf]), np.eye(1))
     # Long trips weigh more, so that the total comes out right.
-    rate, half_width = ratio_by_block((trips.kwh - held_kwh) * fit.kept, per_km[:, 0] * fit.kept, blocks)
+    rate, half_width = ratio_by_block(
+        (trips.kwh - held_kwh) * fit.kept, per_km[:, 0] * fit.kept, blocks
+    )
     values = {_FLAT: estimated(max(rate, 0), half_width, _origin(trips))}
     included = [terms.AUXILIARY, *(held if has_weather else ())]
     values |= {key: Fitted(0.0, f"part of {_FLAT}") for key in included}

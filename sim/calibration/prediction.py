@@ -17,7 +17,7 @@ def is_given(column: Floats) -> bool:
 
 
 def with_blanks_filled(trips: TripLog) -> TripLog:
-    """The log with its usual value in each blank cell, and without columns that are mostly blank."""
+    """The log with its usual value in each blank cell, less the columns that are mostly blank."""
 
     def filled(column: Floats, size: Floats | float = 1.0) -> Floats:
         if not is_given(column):

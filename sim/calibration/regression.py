@@ -1,4 +1,4 @@
-"""Least squares on relative errors, with bounds, outliers set aside, and blocks left out in turn."""
+"""Bounded least squares on relative errors, robust to outliers, with a jackknife."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ class Regression:
 def regress(
     features: Floats, held_kwh: Floats, trips: TripLog, blocks: Ints, bounds: Floats, basis: Floats
 ) -> Regression:
-    """Fit `values = basis @ x`, with x from zero to `bounds`: so one value can be kept above another.
+    """Fit `values = basis @ x`, with x from zero to `bounds`, which can keep values in order.
 
     Weights come from the prediction, not from the measurement, which would bias the fit low.
     """

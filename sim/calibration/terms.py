@@ -50,7 +50,7 @@ def candidates(trips: TripLog) -> list[str]:
 
 
 def held_value(settings: Settings, key: str) -> float | None:
-    """What a term keeps if it cannot be fitted: the user's or the preset's, and never the paper's."""
+    """What a term keeps if it cannot be fitted: the user's or the preset's, not the paper's."""
     vehicle = settings.vehicle
     if key in (CLIMB, DESCENT):
         return hill_factors(vehicle)[key == DESCENT]
