@@ -88,15 +88,11 @@ class Scenario:
 
     @cached_property
     def _travel(self) -> dict[str, TravelTable]:
-        known = self.__dict__.pop("_earlier_travel", [])
-        tables = {}
-        for name, each in self.vehicle_types.items():
-            valid = (table for old, table in known if roads.still_valid(table, old, each.settings))
-            tables[name] = next(valid, None) or roads.measure(
-                each.settings, self.sites, self.graph, self.frames.get("matrix")
-            )
-            known.append((each.settings, tables[name]))
-        return tables
+        types = {name: each.settings for name, each in self.vehicle_types.items()}
+        earlier = self.__dict__.pop("_earlier_travel", [])
+        return roads.measure_types(
+            types, self.sites, self.graph, self.frames.get("matrix"), earlier
+        )
 
     @cached_property
     def start_date(self) -> datetime.date:
@@ -268,9 +264,20 @@ class Scenario:
         check_outages(self.settings.fast_chargers, self._chargers, "fast_chargers", "charger")
         self._by_site(self.settings.depot, "depot")
 
-    def paths(self, arcs: Sequence[tuple[int, int]]) -> list[Floats]:
-        """For each arc its points as (lon, lat) rows: along the roads, or straight without any."""
-        return roads.trace(self.settings, self.sites, arcs, self.graph)
+    def paths(
+        self, arcs: Sequence[tuple[int, int]], vehicle_type: str | None = None
+    ) -> list[Floats]:
+        """The lines that trucks drive between sites: along the roads, or straight without any.
+
+        Args:
+            arcs: Pairs of positions in `sites`.
+            vehicle_type: The name of the type that drives them. Default: the first type.
+
+        Returns:
+            For each arc its points as (lon, lat) rows, in degrees.
+        """
+        driver = self.vehicle_types[vehicle_type or next(iter(self.vehicle_types))]
+        return roads.trace(driver.settings, self.sites, arcs, self.graph)
 
     def road_lines(self) -> list[Floats]:
         """The road network around the sites as (lon, lat) lines, for the background of a map."""
