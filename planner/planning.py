@@ -5,20 +5,23 @@ import math
 import numpy as np
 
 from planner.checking.checker import price_plan
-from planner.checking.given import check_warm_start
+from planner.checking.given import warm_routes
 from planner.checking.unserved import explain_unserved
+from planner.methods import METHODS, check_coverage
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
+from planner.model.route import SiteRoute
+from planner.model.settling import settle
+from planner.model.splitting import Split
 from planner.search.colony import ROUNDS
 from planner.search.effort import Effort
-from planner.search.kernel.state import Indices
 from planner.search.running import Recipe, search_routes
 from planner.search.tours import join_routes
 from scenarios.errors import InputError
+from scenarios.fitted_range import warn_outside_fit
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 
-METHODS = ("ga-aco", "paper", "aco", "exact")
 MAX_WORKERS = 256
 
 _ITERATIONS_PER_STORE = 5000
@@ -64,6 +67,7 @@ def plan_routes(
         InputError: An argument is out of range, the scenario has no depot, `warm_start` belongs
             to another scenario, or `method` does not cover the scenario.
     """
+    warn_outside_fit(scenario)
     return solve(
         build_problem(scenario),
         method=method,
@@ -98,19 +102,17 @@ def solve(
     With `raise_interrupt`, Ctrl-C is passed on, for callers to whom one plan is a small step.
     """
     _check_options(method, seed, seconds, iterations, patience, workers, warm_start)
-    cautious = (
-        problem.cautious()
-        if energy_margin is None
-        else problem.with_margins(energy_margin, time_slack)
-    )
-    if warm_start is not None:
-        check_warm_start(warm_start, problem)
-    if not len(problem.stores) or not problem.has_trucks:
+    check_coverage(problem, method)
+    cautious = problem.cautious()
+    split = Split(cautious)
+    parts = split.parts
+    warm = None if warm_start is None else split.apart(warm_routes(problem, warm_start))
+    if not len(parts.stores) or not parts.has_trucks:
         routes = []
     elif method == "exact":
         from planner.exact import solve_exact  # a kernel of its own, which few runs need
 
-        routes = solve_exact(cautious, progress)
+        routes = solve_exact(parts, progress)
     else:
         recipe = Recipe(
             seed=seed,
@@ -118,19 +120,23 @@ def solve(
             use_ga=method != "aco",
             use_annealing=method == "ga-aco",
             demand_exponent=problem.demand_exponent,
-            warm_tour=None if warm_start is None else _warm_tour(problem, warm_start),
+            warm_tour=None
+            if warm is None
+            else join_routes([r.stops[1:-1] for r in warm], parts.depot),
             raise_interrupt=raise_interrupt,
         )
         if iterations is None and seconds is None:
-            iterations = _default_iterations(recipe, len(problem.stores))
+            iterations = _default_iterations(recipe, len(parts.stores))
         effort = Effort(
             seconds=math.inf if seconds is None else seconds,
             iterations=math.inf if iterations is None else iterations,
             patience=patience or math.inf,
         )
-        routes = search_routes(cautious, recipe, effort, progress)
-    reasons = explain_unserved(cautious, routes)
-    return price_plan(problem, routes, reasons, check_rule=cautious is problem)
+        routes = [SiteRoute(tuple(r)) for r in search_routes(parts, recipe, effort, progress)]
+    routes = [settle(parts, route) for route in routes]
+    reasons = explain_unserved(parts, routes, problem.margins)
+    joined = list(map(split.joined, routes))
+    return price_plan(problem, joined, reasons, check_rule=cautious is problem)
 
 
 def _check_options(
@@ -170,10 +176,3 @@ def _default_iterations(recipe: Recipe, store_count: int) -> int:
     most = _MOST_ITERATIONS * min(math.sqrt(_SLOWER_FROM_STORES / store_count), 1)
     iterations = int(min(_ITERATIONS_PER_STORE * store_count, most))
     return iterations if recipe.warm_tour is None else iterations // _WARM_SAVING
-
-
-def _warm_tour(problem: Problem, plan: Plan) -> Indices:
-    """The plan's routes, less the stops that are not among today's stores."""
-    unseen = {problem.ids[store]: store for store in problem.stores.tolist()}
-    routes = [[unseen.pop(stop) for stop in route.stops if stop in unseen] for route in plan.routes]
-    return join_routes(routes, problem.depot)

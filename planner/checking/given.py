@@ -1,15 +1,16 @@
 """Checking a `Plan` that a caller hands in, which may have been made for another scenario."""
 
 from collections.abc import Collection, Iterable, Mapping
-from itertools import islice
 
-from planner.checking.checker import fleet_faults, layout_faults
+from planner.checking.completing import GivenRoute, complete_routes, refuse
+from planner.checking.faults import fleet_faults
 from planner.model.plan import Plan, Route, Visit
 from planner.model.problem import Problem, build_problem
+from planner.model.route import SiteRoute
+from planner.model.settling import settle
 from scenarios.errors import InputError, warn
 from scenarios.scenario import Scenario
 
-_FAULTS_SHOWN = 20
 _MAKERS = "Make a plan with plan_routes, or read one with read_plan."
 
 
@@ -19,11 +20,69 @@ def check_plan(plan: Plan, scenario: Scenario) -> None:
     if not plan.routes:
         return
     problem = build_problem(scenario)
-    routes = [[scenario.sites.index[stop] for stop in route.stops] for route in plan.routes]
-    _refuse(f"The plan cannot be driven: {fault}" for fault in layout_faults(problem, routes))
-    if faults := list(fleet_faults(problem, routes)):
+    if faults := list(fleet_faults(problem, site_routes(problem, plan))):
         more = f" ({len(faults) - 1} more like it.)" if len(faults) > 1 else ""
         warn(f"What the trucks cannot carry counts as missed: {faults[0]}{more}")
+
+
+def site_routes(problem: Problem, plan: Plan) -> list[SiteRoute]:
+    """Each of a plan's routes as `problem`'s trucks drive it; `InputError` if they cannot."""
+    check_shape(plan)
+    index = {site_id: site for site, site_id in enumerate(problem.ids)}
+    refuse(_foreign_stops(plan, index, "the scenario"))
+    given = [
+        GivenRoute(
+            [index[stop] for stop in route.stops],
+            route.vehicle_type,
+            route.vehicle,
+            route.depart_min,
+            route.charge_kwh,
+            route.shares or (1.0,) * len(route.stops) * problem.may_split,
+        )
+        for route in plan.routes
+    ]
+    routes = complete_routes(problem, given, "The plan cannot be driven")
+    return [
+        settle(problem, route._replace(shares=own.shares))
+        for route, own in zip(routes, plan.routes, strict=True)
+    ]
+
+
+def warm_routes(problem: Problem, plan: Plan) -> list[SiteRoute]:
+    """The stores and reloads of a plan to start from, on the trucks most like its own.
+
+    The plan may break any rule and name sites that have gone, but must be of the same scenario.
+    """
+    check_shape(plan)
+    index = {site_id: site for site, site_id in enumerate(problem.ids)}
+    stores = {v.site for route in plan.routes for v in route.visits if v.kind == "store"}
+    if stores and stores.isdisjoint(index):
+        refuse(_foreign_stops(plan, index, "the scenario"))
+    if gone := sorted(stores - index.keys()):
+        more = f" and {len(gone) - 1} more" if len(gone) > 1 else ""
+        warn(f"The warm start visits {gone[0]!r}{more}, which the scenario lacks: passed over.")
+    return [_warm_route(problem, index, route) for route in plan.routes]
+
+
+def _warm_route(problem: Problem, index: Mapping[str, int], route: Route) -> SiteRoute:
+    likeness = [
+        (
+            each.is_available,
+            route.vehicle in each.numbers or route.vehicle_type == each.type_name,
+            problem.ids[each.depot] == route.depot,
+        )
+        for each in problem.vehicles
+    ]
+    vehicle = likeness.index(max(likeness))
+    home = (problem.vehicles[vehicle].depot, 1.0)
+    calls = [
+        home if visit.kind == "depot" else (index[visit.site], visit.share)
+        for visit in route.visits
+        if visit.kind == "depot"
+        or (visit.site in index and problem.kinds[index[visit.site]] == "store")
+    ]
+    stops, shares = zip(home, *calls, home, strict=True)
+    return SiteRoute(stops, vehicle, shares=shares)
 
 
 def check_shape(plan: Plan) -> None:
@@ -50,19 +109,7 @@ def check_shape(plan: Plan) -> None:
 def check_sites(plan: Plan, scenario: Scenario) -> None:
     """Raise `InputError` unless `plan` is well formed and stops only at sites of `scenario`."""
     check_shape(plan)
-    _refuse(_foreign_stops(plan, scenario.sites.index, scenario.sites.source))
-
-
-def check_warm_start(plan: Plan, problem: Problem) -> None:
-    """A warm start may name sites that have gone, but must share a store with `problem`."""
-    check_shape(plan)
-    known = set(problem.ids)
-    stores = {v.site for route in plan.routes for v in route.visits if v.kind == "store"}
-    if stores and known.isdisjoint(stores):
-        _refuse(_foreign_stops(plan, known, "the scenario"))
-    if gone := sorted(stores - known):
-        more = f" and {len(gone) - 1} more" if len(gone) > 1 else ""
-        warn(f"The warm start visits {gone[0]!r}{more}, which the scenario lacks: passed over.")
+    refuse(_foreign_stops(plan, scenario.sites.index, scenario.sites.source))
 
 
 def _foreign_stops(plan: Plan, known: Collection[str], source: str) -> Iterable[str]:
@@ -72,8 +119,3 @@ def _foreign_stops(plan: Plan, known: Collection[str], source: str) -> Iterable[
                 f"Route {number} of the plan stops at {foreign[0]!r}, which is not in {source}. "
                 "Use the plan with the scenario that it was made for."
             )
-
-
-def _refuse(faults: Iterable[str]) -> None:
-    if shown := list(islice(faults, _FAULTS_SHOWN)):
-        raise InputError(*shown)

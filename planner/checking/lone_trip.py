@@ -1,4 +1,4 @@
-"""What a truck could do if it served one store only, swapping wherever it likes."""
+"""What a truck could do if it served one store only, filling its pack wherever it likes."""
 
 from functools import lru_cache
 
@@ -6,88 +6,99 @@ import numpy as np
 
 from planner.model.driving import SLACK, arc_kwh, refill_min
 from planner.model.problem import Problem
+from planner.model.vehicle import Vehicle
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
 from scenarios.energy import over_hills
+from scenarios.hours import ALWAYS_OPEN, service_start
 
 _over_many_hills = np.vectorize(over_hills, otypes=[float, float])
 
 
 class LoneTrips:
-    """Trips between hubs, which are the depot (hub 0) and the stations, and through one store."""
+    """Trips between hubs, which are the depot (hub 0), stations and chargers, and one store."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._hubs = np.array([problem.depot, *problem.stations], dtype=np.int64)
-        self._leaving_kwh = np.full(len(self._hubs), problem.battery_kwh)
-        self._leaving_kwh[0] = problem.start_kwh
-        self._hub_minutes = problem.minutes[np.ix_(self._hubs, self._hubs)]
+    def __init__(self, problem: Problem, vehicle: Vehicle) -> None:
+        self._problem, self._vehicle = problem, vehicle
+        self._hubs = np.array([vehicle.depot, *vehicle.stations, *vehicle.chargers], dtype=np.int64)
+        self._leaving_kwh = np.full(len(self._hubs), vehicle.battery_kwh)
+        self._leaving_kwh[0] = vehicle.start_kwh
+        self._hub_minutes = vehicle.minutes[np.ix_(self._hubs, self._hubs)]
         self._between_hubs = lru_cache(maxsize=8)(self._drive_between_hubs)
-        self._home_short_kwh = _bottlenecks(self._between_hubs(0.0)[1].T)
+        self._start_min = np.vectorize(self._start_in_time_min, otypes=[float])
 
     def shortfall_kwh(self, store: int) -> float:
         """How far below its limit the charge must fall on the best of all such trips."""
-        out_kwh = _bottlenecks(self._between_hubs(self._weight_kg(store))[1])
-        through_kwh = self._through(store)[1]
-        return float(
-            np.maximum(np.maximum(out_kwh[:, None], through_kwh), self._home_short_kwh).min()
-        )
+        out_kwh = _bottlenecks(self._between_hubs(self._loads_kg(store)[0])[1])
+        through_kwh, home_kwh = self._through(store)[1], self._home_short_kwh(store)
+        return float(np.maximum(np.maximum(out_kwh[:, None], through_kwh), home_kwh).min())
 
     def fastest(self, store: int) -> list[int] | None:
         """The stops of the trip that is home first, among those that reach the store in time.
 
         If none does, the trip that reaches it first; `None` if charge or station hours allow none.
         """
-        problem, hubs = self._problem, self._hubs
+        vehicle, hubs, (out_kg, home_kg) = self._vehicle, self._hubs, self._loads_kg(store)
         everywhere = np.arange(len(hubs), dtype=np.int64)
         leave_min = np.full(len(hubs), np.inf)
-        leave_min[0] = problem.open_min[problem.depot]
-        leave_min, out_from = self._spread(leave_min, everywhere[:1], self._weight_kg(store))
+        leave_min[0] = max(vehicle.start_min, self._problem.goods_ready_min[store])
+        leave_min, out_from = self._spread(leave_min, everywhere[:1], out_kg)
         level_kwh, short_kwh = self._through(store)
-        is_possible = (short_kwh <= SLACK) & (self._home_short_kwh <= SLACK)
-        start_min = np.maximum(leave_min + problem.minutes[hubs, store], problem.open_min[store])
-        start_min[~is_possible.any(axis=1)] = np.inf
-        start_min[start_min > max(problem.close_min[store], start_min.min()) + SLACK] = np.inf
-        done_min = start_min + problem.service_min[store]
-        onward_min = self._leave_min(done_min[:, None] + problem.minutes[store, hubs], level_kwh)
+        is_possible = (short_kwh <= SLACK) & (self._home_short_kwh(store) <= SLACK)
+        arrive_min = leave_min + vehicle.minutes[hubs, store]
+        arrive_min[~is_possible.any(axis=1)] = np.inf
+        start_min = self._start_min(store, arrive_min)
+        if np.isinf(start_min).all():
+            start_min = np.where(arrive_min <= arrive_min.min() + SLACK, arrive_min, np.inf)
+        done_min = start_min + vehicle.service_min[store]
+        onward_min = self._leave_min(done_min[:, None] + vehicle.minutes[store, hubs], level_kwh)
         onward_min[~is_possible] = np.inf
-        home_min, home_from = self._spread(onward_min.min(axis=0), everywhere[1:], 0.0)
+        home_min, home_from = self._spread(onward_min.min(axis=0), everywhere[1:], home_kg)
         if np.isinf(home_min[0]):
             return None
         homeward = _path_to(0, home_from)
         outward = _path_to(int(onward_min[:, homeward[0]].argmin()), out_from)
         return [*hubs[outward].tolist(), store, *hubs[homeward].tolist()]
 
-    def _weight_kg(self, store: int) -> float:
-        return float(self._problem.demand[store, WEIGHT])
+    def _loads_kg(self, store: int) -> tuple[float, float]:
+        """On the way out, and on the way home."""
+        return self._problem.demand.item(store, WEIGHT), self._problem.pickups.item(store, WEIGHT)
+
+    def _home_short_kwh(self, store: int) -> Floats:
+        return _bottlenecks(self._between_hubs(self._loads_kg(store)[1])[1].T)
 
     def _drive_between_hubs(self, load_kg: float) -> tuple[Floats, Floats]:
         return self._drive(self._hubs[:, None], self._hubs, self._leaving_kwh[:, None], load_kg)
 
     def _through(self, store: int) -> tuple[Floats, Floats]:
         """As `_drive`, from each hub by way of the store to each hub."""
-        site, weight_kg = np.array([store]), self._weight_kg(store)
-        there_kwh, short_kwh = self._drive(self._hubs, site, self._leaving_kwh, weight_kg)
-        level_kwh, later_short_kwh = self._drive(site, self._hubs, there_kwh[:, None], 0.0)
+        site, (out_kg, home_kg) = np.array([store]), self._loads_kg(store)
+        there_kwh, short_kwh = self._drive(self._hubs, site, self._leaving_kwh, out_kg)
+        level_kwh, later_short_kwh = self._drive(site, self._hubs, there_kwh[:, None], home_kg)
         return level_kwh, np.maximum(short_kwh[:, None], later_short_kwh)
 
     def _drive(
         self, origins: Ints, targets: Ints, level_kwh: Floats, load_kg: float
     ) -> tuple[Floats, Floats]:
         """For many arcs, the charge on arrival and by how much it falls short."""
-        problem = self._problem
-        parts_kwh = arc_kwh(problem, origins, targets, load_kg)
-        arrival_kwh, lowest_kwh = _over_many_hills(level_kwh, problem.battery_kwh, *parts_kwh)
-        return arrival_kwh, np.maximum(problem.min_kwh - arrival_kwh, -lowest_kwh)
+        vehicle = self._vehicle
+        parts_kwh = arc_kwh(vehicle, origins, targets, load_kg)
+        arrival_kwh, lowest_kwh = _over_many_hills(level_kwh, vehicle.battery_kwh, *parts_kwh)
+        return arrival_kwh, np.maximum(vehicle.min_kwh - arrival_kwh, -lowest_kwh)
 
     def _leave_min(self, arrive_min: Floats, level_kwh: Floats) -> Floats:
         """When a truck is done at the hub of each column; never, at a closed station."""
-        problem, hubs = self._problem, self._hubs
-        start_min = np.maximum(arrive_min, problem.open_min[hubs])
-        leave_min = start_min + refill_min(problem, hubs, level_kwh)
-        leave_min[start_min > problem.close_min[hubs] + SLACK] = np.inf
+        vehicle, hubs = self._vehicle, self._hubs
+        start_min = arrive_min.copy()
+        has_hours = np.array([vehicle.windows[hub] != ALWAYS_OPEN for hub in hubs])
+        start_min[:, has_hours] = self._start_min(hubs[has_hours], arrive_min[:, has_hours])
+        leave_min = start_min + refill_min(vehicle, hubs, vehicle.battery_kwh - level_kwh)
         leave_min[:, 0] = arrive_min[:, 0]
         return leave_min
+
+    def _start_in_time_min(self, site: int, arrive_min: float) -> float:
+        start_min, late_min = service_start(self._vehicle.windows[site], arrive_min)
+        return np.inf if late_min else start_min
 
     def _spread(self, leave_min: Floats, sources: Ints, load_kg: float) -> tuple[Floats, Ints]:
         """The earliest time at each hub from `sources`, and the hub before it (-1 for none)."""

@@ -15,6 +15,7 @@ from planner.exact.labelling import NO_ROUTE, POOL_FULL, UNFINISHED, advance, st
 from planner.exact.labels import NONE, WORK, new_pool
 from planner.exact.partition import best_shares, chosen_sets
 from planner.model.problem import Problem
+from planner.model.route import SiteRoute
 from scenarios.errors import InputError
 from scenarios.progress import Progress
 
@@ -29,22 +30,26 @@ _SETS_BETWEEN_INTERRUPTS = 4096
 _REMEDY = "Use the default method, ga-aco."
 
 
-def solve_exact(problem: Problem, progress: Progress | None = None) -> list[list[int]]:
+def solve_exact(problem: Problem, progress: Progress | None = None) -> list[SiteRoute]:
     """The routes that serve the most stores, and of those the cheapest.
 
-    Raises `InputError` if the problem is too large to prove.
+    It takes the paper's fleet: see `planner.methods`. Raises `InputError` if the problem is too
+    large to prove.
     """
+    (vehicle,) = problem.vehicles
+    problem = problem.remainder(problem.stores[vehicle.may_call[problem.stores]], [])
     for count, most, what in (
         (len(problem.stores), MAX_STORES, "stores"),
-        (len(problem.stations), MAX_STATIONS, "stations"),
+        (len(vehicle.stations), MAX_STATIONS, "stations"),
     ):
         if count > most:
             raise InputError(
                 f"The exact method takes at most {most} {what}, and this has {count}. {_REMEDY}"
             )
-    if not len(problem.stores) or problem.max_vehicles == 0:
+    if not len(problem.stores) or not problem.has_trucks:
         return []
-    return _Proof(problem, progress or (lambda label, share: None)).run()
+    proof = _Proof(problem, progress or (lambda label, share: None))
+    return [SiteRoute(tuple(stops)) for stops in proof.run()]
 
 
 class _Proof:
@@ -53,8 +58,9 @@ class _Proof:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._progress = progress
         self._case, self._sites = build_case(problem), site_order(problem)
-        count, limit = len(problem.stores), problem.max_vehicles
-        self._trucks = limit if limit is not None and limit < count else None
+        count, (vehicle,) = len(problem.stores), problem.vehicles
+        limits = [n for n in (vehicle.count, vehicle.depot_count) if n is not None and n < count]
+        self._trucks = min(limits, default=None)
         dearest = _dearest_plan(problem)
         self._truck_penalty = dearest if problem.fewest_vehicles_first else 0.0
         self._unserved = set_totals(np.full(count, dearest + count * self._truck_penalty))
@@ -62,7 +68,7 @@ class _Proof:
         if shape[0] * shape[1] * BOUND.itemsize > MAX_TABLE_BYTES:
             raise InputError(
                 f"The exact method would need more than {MAX_TABLE_BYTES / 1e9:g} GB for {count} "
-                f"stores and {len(problem.stations)} stations. "
+                f"stores and {len(vehicle.stations)} stations. "
                 "List fewer stations, or use the default method, ga-aco."
             )
         self._bounds, self._pool = np.empty(shape, BOUND), new_pool(MAX_LABELS, count)
@@ -143,10 +149,12 @@ class _Proof:
 
 def _dearest_plan(problem: Problem) -> float:
     """More than the costs of two plans can differ, if neither passes a station twice on an arc."""
-    rates, sites = problem.rates, site_order(problem)
-    longest_km = problem.km[np.ix_(sites, sites)].max()
+    (vehicle,), sites = problem.vehicles, site_order(problem)
+    rates, longest_km = vehicle.rates, vehicle.km[np.ix_(sites, sites)].max()
     kwh_prices = (rates.swap_kwh, rates.swap_deep_kwh, rates.depot_kwh, rates.depot_deep_kwh)
-    arc = rates.km * longest_km + 2 * problem.battery_kwh * max(map(abs, kwh_prices))
+    arc = (rates.km + rates.fuel_km) * longest_km + 2 * vehicle.battery_kwh * max(
+        map(abs, kwh_prices)
+    )
     return float(
-        1 + len(problem.stores) * (rates.vehicle_day + 2 * (len(problem.stations) + 1) * arc)
+        1 + len(problem.stores) * (rates.vehicle_day + 2 * (len(vehicle.stations) + 1) * arc)
     )

@@ -47,7 +47,7 @@ def step(case: Case, truck: State, target: int) -> State:
 
 @kernel
 def ruled_station(case: Case, truck: State, target: int) -> int:
-    """The compiled twin of `planner.rules.rule_station`."""
+    """The compiled twin of the choice in `planner.model.swap_rules`."""
     origin, ahead, level_kwh = truck.site, truck.ahead, truck.level_kwh
     limit_kwh = _limit_kwh(case, ahead, target)
     if _is_clear(case, origin, level_kwh, ahead, target, limit_kwh):
@@ -70,7 +70,11 @@ def ruled_station(case: Case, truck: State, target: int) -> int:
 
 @kernel
 def _start_min(case: Case, truck: State, target: int) -> float:
-    return max(truck.time_min + case.minutes[truck.site, target], case.open_min[target])
+    start_min = max(truck.time_min + case.minutes[truck.site, target], case.open_min[target])
+    for pause in range(case.breaks.shape[1]):
+        if start_min > case.breaks[target, pause, 0] + ROUNDING:
+            start_min = max(start_min, case.breaks[target, pause, 1])
+    return start_min
 
 
 @kernel

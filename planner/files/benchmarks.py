@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.problem import Problem
+from planner.model.vehicle import Vehicle
 from scenarios.energy import ArcEnergy
 from scenarios.errors import InputError
 from scenarios.prices import Rates
@@ -257,27 +258,36 @@ def _problem(
     _check_nodes(path, nodes, vehicle.capacity)
     ids, kind_names, *columns = zip(*nodes, strict=True)
     kinds = np.array(kind_names)
-    x, y, demand, opens, closes, service = (np.array(column, dtype=float) for column in columns)
+    x, y, demand, _, _, service = (np.array(column, dtype=float) for column in columns)
     distance = np.hypot(x[:, None] - x, y[:, None] - y)
-    return Problem(
-        ids=ids,
+    nothing = np.zeros(len(ids))
+    truck = Vehicle(
         depot=kind_names.index("depot"),
-        stores=np.flatnonzero(kinds == "store").astype(np.int64),
-        stations=np.flatnonzero(kinds == "station").astype(np.int64),
         km=distance,
         minutes=distance / vehicle.speed,
         energy=ArcEnergy(distance * vehicle.consumption, np.zeros(distance.shape)),
-        demand=np.where(kinds == "store", demand, 0.0).reshape(-1, 1),
         limits={"demand": vehicle.capacity},
-        open_min=opens,
-        close_min=closes,
+        allowed=np.ones(len(ids), dtype=bool),
+        refill_sites=(np.flatnonzero(kinds == "station"), np.flatnonzero(kinds == "charger")),
+        windows=tuple(((node.opens, node.closes),) for node in nodes),
         service_min=np.where(kinds == "depot", 0.0, service),
-        swap_min_per_kwh=np.where(kinds == "station", vehicle.refill_time, 0.0),
+        handling_min=nothing,
+        refill_min_per_kwh=np.where(kinds == "station", vehicle.refill_time, 0.0),
+        charge_price_kwh=nothing,
         battery_kwh=vehicle.battery,
         start_kwh=vehicle.battery,
         min_kwh=0.0,
         deep_kwh=0.0,
         policy="planned",
         rates=_DISTANCE_ONLY,
+    )
+    return Problem(
+        ids=ids,
+        kinds=kind_names,
+        stores=np.flatnonzero(kinds == "store"),
+        demand=np.where(kinds == "store", demand, 0.0).reshape(-1, 1),
+        pickups=nothing.reshape(-1, 1),
+        goods_ready_min=nothing - np.inf,
+        vehicles=(truck,),
         fewest_vehicles_first=fewest_vehicles_first,
     )

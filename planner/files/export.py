@@ -1,5 +1,6 @@
 """A plan for maps and for drivers."""
 
+import math
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from planner.checking.given import check_sites
-from planner.model.plan import Plan, Route, Visit
+from planner.model.plan import Plan, Route
 from scenarios import examples
 from scenarios.arrays import Floats
+from scenarios.cargo import pickup_name
 from scenarios.clock import format_clock
 from scenarios.scenario import Scenario
 
@@ -34,6 +36,7 @@ def driver_stops(plan: Plan, scenario: Scenario) -> "pd.DataFrame":
     Returns:
         A DataFrame with `route`, `order`, `site`, `kind`, `name`, the clock times `arrive`,
         `start` and `depart`, `km`, `soc`, `unload_NAME` for each load limit, `lat` and `lon`.
+        Where the scenario has them, also `vehicle_type`, `trip`, `charge_kwh` and the pickups.
 
     Raises:
         InputError: The plan is malformed, or names a site that the scenario lacks.
@@ -41,12 +44,13 @@ def driver_stops(plan: Plan, scenario: Scenario) -> "pd.DataFrame":
     import pandas as pd
 
     check_sites(plan, scenario)
+    columns = _columns(scenario)
     rows = [
-        _stop(scenario, number, order, visit)
+        _stop(scenario, number, route, order)
         for number, route in enumerate(plan.routes, 1)
-        for order, visit in enumerate(route.visits)
+        for order in range(len(route.visits))
     ]
-    return pd.DataFrame(rows, columns=[*_STOP_COLUMNS, *_unload_columns(scenario), "lat", "lon"])
+    return pd.DataFrame(rows, columns=columns)
 
 
 def routes_geojson(plan: Plan, scenario: Scenario) -> dict[str, Any]:
@@ -65,21 +69,33 @@ def routes_geojson(plan: Plan, scenario: Scenario) -> dict[str, Any]:
         InputError: The plan is malformed, or names a site that the scenario lacks.
     """
     check_sites(plan, scenario)
-    arcs = [
-        list(pairwise(scenario.sites.index[stop] for stop in route.stops)) for route in plan.routes
-    ]
-    paths = iter(scenario.paths([arc for own in arcs for arc in own]) if arcs else ())
+    columns = _columns(scenario)
     features = [
-        _route_line(number, route, [next(paths) for _ in own])
-        for number, (route, own) in enumerate(zip(plan.routes, arcs, strict=True), 1)
+        _route_line(number, route, paths)
+        for number, (route, paths) in enumerate(
+            zip(plan.routes, _paths(plan, scenario), strict=True), 1
+        )
     ]
     for number, route in enumerate(plan.routes, 1):
-        stops = (_stop(scenario, number, *visit) for visit in enumerate(route.visits))
-        features += map(_point, stops)
+        stops = (_stop(scenario, number, route, order) for order in range(len(route.visits)))
+        features += (_point({column: stop[column] for column in columns}) for stop in stops)
     known = [item for item in plan.unserved.items() if item[0] in scenario.sites.index]
     features += (_unserved_point(scenario, *left_out) for left_out in known)
     credit = {"attribution": OPENSTREETMAP_CREDIT} if _uses_openstreetmap(scenario) else {}
     return {"type": "FeatureCollection", "format": 1, **credit, "features": features}
+
+
+def _paths(plan: Plan, scenario: Scenario) -> list[list[Floats]]:
+    """For each route, the line of each arc on the roads that its type may drive."""
+    arcs: dict[str | None, list[tuple[int, int]]] = {}
+    for route in plan.routes:
+        sites = map(scenario.sites.index.__getitem__, route.stops)
+        arcs.setdefault(route.vehicle_type, []).extend(pairwise(sites))
+    lines = {
+        name: iter(scenario.paths(own, name if name in scenario.vehicle_types else None))
+        for name, own in arcs.items()
+    }
+    return [[next(lines[route.vehicle_type]) for _ in route.visits[1:]] for route in plan.routes]
 
 
 def _uses_openstreetmap(scenario: Scenario) -> bool:
@@ -88,8 +104,17 @@ def _uses_openstreetmap(scenario: Scenario) -> bool:
     return bool(roads.file or roads.download or scenario.graph is not None or is_bundled)
 
 
-def _unload_columns(scenario: Scenario) -> list[str]:
-    return [f"unload_{name}" for name in scenario.limits]
+def _columns(scenario: Scenario) -> list[str]:
+    """Those that the scenario has a use for."""
+    picked_up = (scenario.orders.pickups.sum(axis=0) > 0).tolist()
+    optional = {
+        "vehicle_type": bool(scenario.settings.vehicle_types),
+        "trip": any(each.settings.day.trips > 1 for each in scenario.vehicle_types.values()),
+        "charge_kwh": len(scenario.sites.chargers) > 0,
+        **dict(zip(map(pickup_name, scenario.limits), picked_up, strict=True)),
+    }
+    unloads = [f"unload_{name}" for name in scenario.limits]
+    return [*_STOP_COLUMNS, *unloads, *filter(optional.get, optional), "lat", "lon"]
 
 
 def _position(scenario: Scenario, site: int) -> dict[str, float]:
@@ -97,13 +122,24 @@ def _position(scenario: Scenario, site: int) -> dict[str, float]:
     return {"lat": round(lat, _DEGREE_DIGITS), "lon": round(lon, _DEGREE_DIGITS)}
 
 
-def _stop(scenario: Scenario, number: int, order: int, visit: Visit) -> dict[str, Any]:
+def _stop(scenario: Scenario, number: int, route: Route, order: int) -> dict[str, Any]:
+    visit, orders = route.visits[order], scenario.orders
     site = scenario.sites.index[visit.site]
     times = map(format_clock, (visit.arrive_min, visit.start_min, visit.depart_min))
     place = (visit.site, visit.kind, scenario.sites.names[site])
     values = (number, order, *place, *times, round(visit.km, 2), round(visit.soc, 3))
-    unload = zip(_unload_columns(scenario), scenario.demand[site].tolist(), strict=True)
-    return dict(zip(_STOP_COLUMNS, values, strict=True)) | dict(unload) | _position(scenario, site)
+    row: dict[str, Any] = dict(zip(_STOP_COLUMNS, values, strict=True))
+    for column, name in enumerate(scenario.limits):
+        row[f"unload_{name}"] = _amount(orders.demand.item(site, column), visit.share)
+        row[pickup_name(name)] = _amount(orders.pickups.item(site, column), visit.share)
+    # Rounded up, so that a list that is read back still gets the truck home.
+    charge_kwh = math.ceil(visit.refill_kwh * 1000) / 1000 if visit.kind == "charger" else None
+    own = {"vehicle_type": route.vehicle_type, "trip": visit.trip, "charge_kwh": charge_kwh}
+    return row | own | _position(scenario, site)
+
+
+def _amount(whole: float, share: float) -> float:
+    return whole if share == 1 else round(whole * share, 3)
 
 
 def _feature(shape: str, points: Floats, properties: dict[str, Any]) -> dict[str, Any]:
@@ -135,6 +171,8 @@ def _route_line(number: int, route: Route, paths: list[Floats]) -> dict[str, Any
         "distance_km": round(route.distance_km, 2),
         "energy_kwh": round(route.energy_kwh, 2),
         "swaps": route.swaps,
+        "trips": route.trips,
+        **({"vehicle_type": route.vehicle_type} if route.vehicle_type else {}),
         "cost": round(route.cost.total, 2),
     }
     points = np.vstack([paths[0], *(path[1:] for path in paths[1:])])

@@ -1,136 +1,184 @@
 """One day's routing problem as plain arrays: all that a solver or the checker sees."""
 
 import datetime
-from collections.abc import Collection, Mapping, Sized
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from planner.model.route import SiteRoute
+from planner.model.vehicle import Vehicle, build_vehicles
 from scenarios.arrays import Floats, Ints
-from scenarios.clock import window_in_shift
-from scenarios.conditions import cold_factor, expected_slowdown
-from scenarios.energy import ArcEnergy, arc_energy
+from scenarios.energy import ArcEnergy
 from scenarios.errors import InputError
-from scenarios.prices import Rates, rates
+from scenarios.orders import Orders
 from scenarios.scenario import Scenario
+from scenarios.sites import Kind
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Arrays are indexed by site, in the scenario's order. Times are minutes from midnight.
-
-    A truck leaves the depot at `open_min[depot]` with `start_kwh`, is home by `close_min[depot]`
-    and is refilled to `battery_kwh`. Service and swaps start between `open_min` and `close_min`.
-    """
+    """The orders, and the vehicles that may serve them. Arrays are by site."""
 
     ids: tuple[str, ...]
-    depot: int
-    stores: Ints  # only those with an order
-    stations: Ints
-    km: Floats
-    minutes: Floats
-    energy: ArcEnergy
-    demand: Floats  # site × load limit; column 0 is the weight that `energy` depends on
-    limits: Mapping[str, float]  # in the order of `demand`'s columns
-    open_min: Floats
-    close_min: Floats
-    service_min: Floats  # at a station, the fixed part of a swap
-    swap_min_per_kwh: Floats
-    battery_kwh: float
-    start_kwh: float
-    min_kwh: float  # the least on any arrival, under `planned`
-    deep_kwh: float
-    policy: Literal["planned", "threshold", "reserve"]
-    rates: Rates
-    max_vehicles: int | None = None
-    fewest_vehicles_first: bool = False  # the E-VRPTW set's objective
-    station_toll: Floats | None = None  # by site: steers the search off a station, is never billed
-    energy_margin: float = 0.0
-    time_slack: float = 0.0
+    kinds: tuple[Kind, ...]
+    stores: Ints  # only those with an order or a pickup
+    demand: Floats  # site × load limit; column 0 is the weight that energy depends on
+    pickups: Floats
+    goods_ready_min: Floats  # minus infinity where the goods are at the depot all along
+    vehicles: tuple[Vehicle, ...]  # each type at each of its depots
+    names_types: bool = False  # whether plans say which type drives a route
+    may_split: bool = False
+    load_margin: float = 0.0
     demand_exponent: float = 2.0
+    fewest_vehicles_first: bool = False  # the E-VRPTW set's objective
+    station_toll: Floats | None = None  # steers the search off a station, and is never billed
+
+    def __getattr__(self, name: str) -> Any:
+        name = {"max_vehicles": "count", "swap_min_per_kwh": "refill_min_per_kwh"}.get(name, name)
+        if name.startswith("_") or name == "vehicles":
+            raise AttributeError(name)
+        return getattr(self.vehicles[0], name)
+
+    @cached_property
+    def depots(self) -> Ints:
+        return np.flatnonzero(np.array(self.kinds) == "depot")
+
+    @property
+    def counts(self) -> dict[str, int | None]:
+        """The most trucks of each type; None where there is no limit."""
+        return {vehicle.type_name: vehicle.count for vehicle in self.vehicles}
 
     @property
     def has_trucks(self) -> bool:
-        return self.max_vehicles != 0
+        return any(vehicle.is_available for vehicle in self.vehicles)
 
-    def with_more_margin(self, energy_margin: float = 0.0, time_slack: float = 0.0) -> "Problem":
-        """A copy whose safety margins are higher by these shares."""
-        return replace(
-            self,
-            energy_margin=self.energy_margin + energy_margin,
-            time_slack=self.time_slack + time_slack,
+    @property
+    def margins(self) -> list[str]:
+        """The keys of the safety margins that are set."""
+        shares = {
+            "policy.energy_margin": max(vehicle.energy_margin for vehicle in self.vehicles),
+            "policy.time_slack": max(vehicle.time_slack for vehicle in self.vehicles),
+            "policy.load_margin": self.load_margin,
+        }
+        return [key for key, share in shares.items() if share]
+
+    def vehicle_index(self, type_name: str, depot: int) -> int:
+        return [(each.type_name, each.depot) for each in self.vehicles].index((type_name, depot))
+
+    def with_vehicles(self, **changes: Any) -> "Problem":
+        """A copy in which every vehicle has these values."""
+        return replace(self, vehicles=tuple(replace(each, **changes) for each in self.vehicles))
+
+    def remainder(self, stores: Collection[int], routes: Sequence[SiteRoute]) -> "Problem":
+        """The problem of serving only `stores`, with the trucks that `routes` leave over."""
+        used = Counter(getattr(route, "vehicle", 0) for route in routes)
+        of_type = Counter(self.vehicles[index].type_name for index in used.elements())
+        vehicles = tuple(
+            replace(
+                each,
+                count=each.count and max(each.count - of_type[each.type_name], 0),
+                depot_count=each.depot_count and max(each.depot_count - used[index], 0),
+            )
+            for index, each in enumerate(self.vehicles)
         )
+        kept = self.stores[np.isin(self.stores, list(stores))]
+        return replace(self, stores=kept, vehicles=vehicles)
+
+    def fitting_shares(self, vehicle: Vehicle) -> Floats:
+        """For each site, how many times its order and its pickup would fit into `vehicle`."""
+        amounts = np.maximum(self.demand, self.pickups)
+        fits = np.divide(
+            vehicle.capacity, amounts, out=np.full(amounts.shape, np.inf), where=amounts > 0
+        )
+        return np.where(vehicle.may_call & vehicle.is_available, fits.min(axis=1), 0.0)
+
+    def with_more_margin(
+        self, energy_margin: float = 0.0, time_slack: float = 0.0, load_margin: float = 0.0
+    ) -> "Problem":
+        """A copy whose safety margins are higher by these shares."""
+        vehicles = tuple(
+            replace(
+                each,
+                energy_margin=each.energy_margin + energy_margin,
+                time_slack=each.time_slack + time_slack,
+            )
+            for each in self.vehicles
+        )
+        return replace(self, vehicles=vehicles, load_margin=self.load_margin + load_margin)
 
     def cautious(self) -> "Problem":
         """What is solved in place of this problem: the same, with its margins used up."""
-        if not self.energy_margin and not self.time_slack:
+        if not self.margins:
             return self
+        growth = np.full(len(self.ids), 1 + self.load_margin)
+        if not self.may_split:  # an order that nearly fills a truck gets one to itself
+            fits = np.max([self.fitting_shares(vehicle) for vehicle in self.vehicles], axis=0)
+            growth = np.clip(fits, 1.0, growth)
+        tables: dict[tuple[int, float], Floats] = {}
         return replace(
             self,
-            energy=self.energy.scaled(1 + self.energy_margin),
-            minutes=self.minutes * (1 + self.time_slack),
-            service_min=self.service_min * (1 + self.time_slack),
+            demand=self.demand * growth[:, None],
+            pickups=self.pickups * growth[:, None],
+            vehicles=tuple(self._cautious(each, growth, tables) for each in self.vehicles),
+            load_margin=0.0,
+        )
+
+    def _cautious(
+        self, vehicle: Vehicle, growth: Floats, tables: dict[tuple[int, float], Floats]
+    ) -> Vehicle:
+        def scaled(table: Floats, factor: float) -> Floats:
+            if (id(table), factor) not in tables:
+                tables[id(table), factor] = table if factor == 1 else table * factor
+            return tables[id(table), factor]
+
+        energy, hills = vehicle.energy, vehicle.energy.hills
+        if hills is not None and self.load_margin:
+            # Goods that may not be aboard must not be counted on to charge the pack downhill.
+            if (id(hills), 0.0) not in tables:
+                tables[id(hills), 0.0] = np.maximum(hills, hills / [1, 1 + self.load_margin])
+            hills = tables[id(hills), 0.0]
+        thirst, slowness = 1 + vehicle.energy_margin, 1 + vehicle.time_slack
+        return replace(
+            vehicle,
+            energy=ArcEnergy(
+                scaled(energy.empty_kwh, thirst), scaled(energy.per_kg_kwh, thirst), hills
+            ),
+            minutes=scaled(vehicle.minutes, slowness),
+            service_min=(vehicle.service_min + vehicle.handling_min * (growth - 1)) * slowness,
+            handling_min=vehicle.handling_min * growth * slowness,
             energy_margin=0.0,
             time_slack=0.0,
         )
 
-    def with_margins(self, energy_margin: float, time_slack: float) -> "Problem":
-        return replace(self, energy_margin=energy_margin, time_slack=time_slack).cautious()
-
-    def remainder(self, stores: Collection[int], routes: Sized) -> "Problem":
-        """The problem of serving only `stores`, with the trucks that `routes` leave over."""
-        trucks = self.max_vehicles and max(self.max_vehicles - len(routes), 0)
-        kept = self.stores[np.isin(self.stores, list(stores))]
-        return replace(self, stores=kept, max_vehicles=trucks)
-
 
 def build_problem(
-    scenario: Scenario, date: datetime.date | None = None, demand: Floats | None = None
+    scenario: Scenario, date: datetime.date | None = None, orders: Orders | None = None
 ) -> Problem:
-    """The problem of `date` (by default day 1), with `demand` in place of the base orders."""
+    """The problem that a plan is made for, or else that of `orders` in the weather of `date`."""
     settings, sites = scenario.settings, scenario.sites
-    if sites.depot is None:
+    if not len(sites.depots):
         raise InputError(
             f"{sites.source}: there is no depot, so there is nothing to plan. Add a depot and "
             "stores, or study the stations alone with `simulate` or `capacity`."
         )
-    demand = scenario.demand if demand is None else demand
-    shift = (settings.day.start_min, settings.day.end_min)
-    windows = np.array(
-        [window_in_shift(*scenario.hours(site), *shift) for site in range(len(sites))]
-    )
-    windows[sites.depot] = shift
-    service_min = scenario.service_min.copy()
-    swap_min_per_kwh = np.zeros(len(sites))
-    for site in sites.stations:
-        station = scenario.station(sites.ids[site])
-        service_min[site], swap_min_per_kwh[site] = station.swap_min, station.swap_min_per_kwh
-    minutes, slowdown = scenario.travel.minutes, expected_slowdown(settings)
-    cold = cold_factor(settings, date or scenario.start_date, scenario.start_date)
-    battery_kwh = settings.vehicle.battery_kwh
+    if isinstance(orders, np.ndarray):
+        orders = replace(scenario.orders, demand=orders)
+    orders = orders or scenario.orders
+    first_type = next(iter(scenario.vehicle_types.values()))
     return Problem(
         ids=sites.ids,
-        depot=sites.depot,
-        stores=sites.stores[demand[sites.stores].any(axis=1)],
-        stations=sites.stations,
-        km=scenario.travel.km,
-        minutes=minutes if slowdown == 1 else minutes * slowdown,  # a copy can take 100s of MB
-        energy=arc_energy(settings.vehicle, scenario.travel, slowdown).scaled(cold),
-        demand=demand,
-        limits=scenario.limits,
-        open_min=windows[:, 0].copy(),
-        close_min=windows[:, 1].copy(),
-        service_min=service_min,
-        swap_min_per_kwh=swap_min_per_kwh,
-        battery_kwh=battery_kwh,
-        start_kwh=battery_kwh * settings.vehicle.start_soc,
-        min_kwh=battery_kwh * settings.min_soc,
-        deep_kwh=battery_kwh * settings.prices.deep_soc,
-        policy=settings.policy.swap,
-        rates=rates(settings),
-        max_vehicles=settings.vehicle.count,
-        energy_margin=settings.policy.energy_margin,
-        time_slack=settings.policy.time_slack,
+        kinds=sites.kinds,
+        stores=orders.stores,
+        demand=orders.demand,
+        pickups=orders.pickups,
+        goods_ready_min=scenario.call_terms(first_type, orders).goods_ready_min,
+        vehicles=tuple(build_vehicles(scenario, date or scenario.start_date, orders)),
+        names_types=bool(settings.vehicle_types),
+        may_split=getattr(settings.orders, "split", False),
+        load_margin=settings.policy.load_margin,
         demand_exponent=settings.planner.demand_exponent,
     )

@@ -1,8 +1,9 @@
-"""Small random problems in which every feature of `Problem` turns up and binds."""
+"""Small random problems in which every feature of the paper's fleet turns up and binds."""
 
 import numpy as np
 
 from planner.model.problem import Problem
+from planner.model.vehicle import Vehicle
 from scenarios.energy import ArcEnergy
 from scenarios.prices import Rates
 from scenarios.travel import HEAD, TAIL, WHOLE
@@ -35,29 +36,39 @@ def random_problem(seed, stores=6, stations=3, policy=None, features=None):
     service_min[station_sites] = rng.integers(0, 10, stations)
     if "slow_swaps" in features:
         swap_min_per_kwh[station_sites] = rng.uniform(0, 2, stations)
-    return Problem(
-        ids=tuple(f"s{site}" for site in range(count)),
+    kinds = np.full(count, "station")
+    kinds[depot], kinds[store_sites] = "depot", "store"
+    vehicle = Vehicle(
         depot=depot,
-        stores=np.sort(store_sites),
-        stations=np.sort(station_sites),
         km=km,
         minutes=km * (rng.uniform(0.9, 1.5, km.shape) if "shortcuts" in features else 1.2),
         energy=ArcEnergy(
             km * KWH_PER_KM, km * KWH_PER_KG_KM, _hills(rng, km) if "hills" in features else None
         ),
-        demand=demand,
         limits={"weight_kg": 2700.0, "boxes": 48.0},
-        open_min=open_min,
-        close_min=close_min,
+        allowed=np.ones(count, dtype=bool),
+        refill_sites=(np.sort(station_sites), station_sites[:0]),
+        windows=tuple((own,) for own in zip(open_min.tolist(), close_min.tolist(), strict=True)),
         service_min=service_min,
-        swap_min_per_kwh=swap_min_per_kwh,
+        handling_min=np.zeros(count),
+        refill_min_per_kwh=swap_min_per_kwh,
+        charge_price_kwh=np.zeros(count),
         battery_kwh=BATTERY_KWH,
         start_kwh=BATTERY_KWH * (rng.uniform(0.4, 1) if "part_charged" in features else 1),
         min_kwh=BATTERY_KWH * float(rng.choice([0, 0.1, 0.3])),
         deep_kwh=BATTERY_KWH * 0.3,
         policy=policy or drawn_policy,
         rates=_rates(rng, features),
-        max_vehicles=int(rng.integers(1, 3 + stores // 6)) if "few_trucks" in features else None,
+        count=int(rng.integers(1, 3 + stores // 6)) if "few_trucks" in features else None,
+    )
+    return Problem(
+        ids=tuple(f"s{site}" for site in range(count)),
+        kinds=tuple(kinds.tolist()),
+        stores=np.sort(store_sites),
+        demand=demand,
+        pickups=np.zeros(demand.shape),
+        goods_ready_min=np.full(count, -np.inf),
+        vehicles=(vehicle,),
         fewest_vehicles_first="fewest_vehicles" in features,
     )
 

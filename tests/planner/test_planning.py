@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from planner.checking.checker import follow_routes
 from planner.files.benchmarks import read_benchmark
+from planner.methods import METHODS
 from planner.model.problem import build_problem
-from planner.planning import METHODS, plan_routes, solve
+from planner.planning import plan_routes, solve
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from scenarios.prices import Rates
@@ -86,7 +87,7 @@ def test_the_least_effort_still_gives_a_plan_that_the_checker_passes(seed, metho
 def test_edge_cases(method, problem, expected):
     plan = solve(problem, method=method)
     # Where everything is free, any sound route is optimal, and only the search breaks ties.
-    if method != "exact" or any(problem.rates):
+    if method != "exact" or any(problem.vehicles[0].rates):
         assert stops(plan) == expected
     assert len(plan.unserved) == len(problem.stores) - len(expected)
 
@@ -96,7 +97,7 @@ def test_stores_in_one_place_share_a_truck():
 
 
 def test_a_short_fleet_serves_the_most_stores_and_then_the_cheapest():
-    problem = road([1, 10, 20, 30], kg=[900, 400, 400, 400], max_vehicles=1)
+    problem = road([1, 10, 20, 30], kg=[900, 400, 400, 400], count=1)
     plan = solve(problem)
     assert set(plan.unserved) == {"A", "E"}
     assert "vehicle.count" in plan.unserved["A"]
@@ -104,7 +105,7 @@ def test_a_short_fleet_serves_the_most_stores_and_then_the_cheapest():
 
 def test_fewest_vehicles_first_takes_the_longer_way():
     problem = road([30, -30], [-20], rates=Rates(0, 1, 1, 1, 0, 0))
-    problem = replace(problem, battery_kwh=45.0, start_kwh=45.0)
+    problem = problem.with_vehicles(battery_kwh=45.0, start_kwh=45.0)
     assert solve(problem).vehicles == 2
     assert solve(replace(problem, fewest_vehicles_first=True)).vehicles == 1
 

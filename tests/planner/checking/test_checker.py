@@ -7,8 +7,9 @@ import pytest
 from planner.checking.checker import BrokenPlanError, follow_routes, price_plan
 from planner.model.problem import build_problem
 from planner.model.swap_rules import rule_route
+from scenarios.energy import ArcEnergy
 from scenarios.loading import load_scenario
-from tests.planner.tiny import road, routes, with_hill
+from tests.planner.tiny import changed, road, routes, with_hill
 
 
 def price(problem, *texts, **options):
@@ -22,7 +23,7 @@ def test_swaps_are_priced_by_tier(km, cost):
 
 def test_a_route_worked_by_hand():
     problem = road(
-        [60], [56], hours={"A": (600, 700)}, start_kwh=30.0, swap_min_per_kwh=np.full(3, 0.5)
+        [60], [56], hours={"A": (600, 700)}, start_kwh=30.0, refill_min_per_kwh=np.full(3, 0.5)
     )
     (route,) = price(problem, "D S1 A D").routes
     assert [visit.soc * 35 for visit in route.visits] == pytest.approx([30, 2, 33, 3])
@@ -36,7 +37,8 @@ def test_a_route_worked_by_hand():
 
 def test_the_load_falls_at_each_store():
     problem = road([10, 20], kg=[300, 200])
-    problem = replace(problem, energy=replace(problem.energy, per_kg_kwh=problem.km * 1e-4))
+    km = problem.vehicles[0].km
+    problem = changed(problem, energy=ArcEnergy(km * 0.5, km * 1e-4))
     assert price(problem, "D A B D").energy_kwh == pytest.approx(20 + 0.5 + 0.2)
     assert price(problem, "D B A D").energy_kwh == pytest.approx(20 + 1.0 + 0.3)
 
@@ -62,7 +64,7 @@ def test_the_shanghai_optima_cost_what_was_proven(shared):
         (road([1], [2]), ["D A D", "D S1 D"], "route 2 serves no store"),
         (replace(road([1, 2]), stores=np.array([1])), ["D A B D"], "B, which has no order"),
         (road([1, 2], kg=501), ["D A B D"], "loads 1002 weight_kg"),
-        (road([1, 2], max_vehicles=1), ["D A D", "D B D"], "vehicle.count is 1"),
+        (road([1, 2], count=1), ["D A D", "D B D"], "vehicle.count is 1"),
         (road([30], hours={"A": (0, 500)}), ["D A D"], "store A 10 min after it closes at 08:20"),
         (road([30], hours={"A": (1050, 1200)}), ["D A D"], "depot D 10 min after day.end"),
         (road([40], [30], hours={"S1": (0, 505)}), ["D S1 A D"], "station S1 5 min after"),
@@ -89,7 +91,7 @@ def test_a_served_store_cannot_also_be_unserved():
 
 
 def test_limits_may_be_met_exactly():
-    problem = road([35], kg=1000, hours={"A": (515, 515), "D": (480, 560)}, max_vehicles=1)
+    problem = road([35], kg=1000, hours={"A": (515, 515), "D": (480, 560)}, count=1)
     assert price(problem, "D A D").routes[0].visits[-1].soc == 0
 
 
@@ -121,4 +123,4 @@ def test_following_routes_does_not_judge():
     ],
 )
 def test_the_station_that_a_rule_picks(problem, expected):
-    assert [rule_route(problem, [1])] == routes(problem, expected)
+    assert [rule_route(problem, *routes(problem, "D A D"))] == routes(problem, expected)

@@ -1,11 +1,9 @@
-from dataclasses import replace
-
 import pytest
 
 from planner.checking.unserved import explain_unserved
 from planner.exact import solve_exact
 from tests.planner.random_problems import random_problem
-from tests.planner.tiny import road, routes, with_hill
+from tests.planner.tiny import changed, road, routes, with_hill
 
 
 @pytest.mark.parametrize(
@@ -41,11 +39,11 @@ def test_what_stops_a_store_on_its_own(problem, figure, key):
         (road([10, -20], hours={"D": (480, 550)}), "miss day.end by 10 min"),
         (road([10, -20], hours={"A": (0, 520), "B": (0, 500)}), "close of site A by 20 min"),
         (road([10, -20], hours={"A": (0, 490), "B": (0, 525)}), "close of site B by 5 min"),
-        (road([20, -20]), "charge for the detour of at least 40.0 km"),
+        (road([20, -20]), "leave its battery 5 kWh short"),
     ],
 )
 def test_what_keeps_a_store_off_the_only_truck(problem, figure):
-    reasons = explain_unserved(replace(problem, max_vehicles=1), routes(problem, "D A D"))
+    reasons = explain_unserved(changed(problem, count=1), routes(problem, "D A D"))
     assert list(reasons) == ["B"]
     assert "vehicle.count = 1" in reasons["B"]
     assert figure in reasons["B"]
@@ -54,7 +52,7 @@ def test_what_keeps_a_store_off_the_only_truck(problem, figure):
 def test_a_store_has_an_obstacle_exactly_when_no_route_can_serve_it():
     verdicts = []
     for seed in range(400):
-        problem = replace(random_problem(seed, stores=1, stations=seed % 6), max_vehicles=None)
+        problem = changed(random_problem(seed, stores=1, stations=seed % 6), count=None)
         (reason,) = explain_unserved(problem, []).values()
         verdicts.append("spare truck" in reason)
         assert verdicts[-1] == bool(solve_exact(problem)), (seed, reason)

@@ -35,7 +35,7 @@ def optimum(problem):
 def test_it_equals_brute_force(stores, stations, policy, seeds):
     for seed in seeds:
         problem = random_problem(seed, stores, stations, policy)
-        expected = rank(problem, brute_force(problem))
+        expected, _ = brute_force(problem)
         assert rank(problem, optimum(problem)) == pytest.approx(expected, abs=1e-5), seed
 
 
@@ -52,13 +52,13 @@ def test_stations_follow_one_another():
 
 
 def test_most_stores_come_before_least_cost():
-    problem = road([1, 30, 31], kg=[900, 500, 500], max_vehicles=1)
+    problem = road([1, 30, 31], kg=[900, 500, 500], count=1)
     assert list(optimum(problem).unserved) == ["A"]
 
 
 def test_a_store_that_only_another_store_leads_to():
     problem = road([10, 20])
-    problem.energy.empty_kwh[0, 2] = problem.energy.empty_kwh[2, 1] = 99
+    problem.vehicles[0].energy.empty_kwh[[0, 2], [2, 1]] = 99
     assert exact.solve_exact(problem) == routes(problem, "D A B D")
 
 

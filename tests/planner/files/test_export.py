@@ -9,6 +9,7 @@ from planner.files.export import driver_stops, routes_geojson
 from planner.files.plan_file import read_plan
 from planner.model.plan import Plan
 from planner.model.problem import build_problem
+from planner.model.route import SiteRoute
 from scenarios.errors import InputError
 from scenarios.loading import build_scenario, load_scenario
 from scenarios.spreadsheet import frame_csv
@@ -26,7 +27,7 @@ SITES = pd.DataFrame(
 
 
 def planned(scenario, *routes):
-    return follow_routes(build_problem(scenario), routes)
+    return follow_routes(build_problem(scenario), list(map(SiteRoute, routes)))
 
 
 def test_a_stop_list_says_when_and_what_and_reads_back(tmp_path):

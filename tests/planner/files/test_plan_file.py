@@ -12,9 +12,7 @@ from planner.files.plan_file import read_plan, write_plan
 from scenarios.errors import InputError, InputWarning
 from tests.planner.tiny import road, routes
 
-PROBLEM = replace(
-    road([10, 20, 40], [30], kg=400, max_vehicles=2), ids=("0", "1", "2", "03", "换电站")
-)
+PROBLEM = replace(road([10, 20, 40], [30], kg=400, count=2), ids=("0", "1", "2", "03", "换电站"))
 PLAN = price_plan(PROBLEM, routes(PROBLEM, "0 1 2 0", "0 换电站 03 0"))
 TEXT = json.dumps(PLAN.to_dict(), ensure_ascii=False)
 

@@ -15,19 +15,29 @@ PLAN = follow_routes(PROBLEM, routes(PROBLEM, "D S1 A D"))
 def test_the_json_of_a_plan():
     assert PLAN.to_dict() == {
         "format": 1,
-        "routes": [{"stops": ["D", "S1", "A", "D"]}],
+        "routes": [{"depart_min": 480, "stops": ["D", "S1", "A", "D"]}],
         "unserved": ["B"],
         "unserved_reasons": {"B": "no route of the plan visits it"},
         "vehicles": 1,
+        "trips": 1,
         "distance_km": 80,
         "energy_kwh": 40,
         "swaps": 1,
         "deep_km": 1,
-        "cost": {"fixed": 400, "distance": 112, "swap": 21, "depot": 20, "total": 553},
+        "cost": {
+            "fixed": 400,
+            "distance": 112,
+            "swap": 21,
+            "depot": 20,
+            "labour": 0,
+            "charge": 0,
+            "fuel": 0,
+            "total": 553,
+        },
     }
 
 
-@given(st.lists(st.floats(0, 1e6) | st.sampled_from([0, 0.29, 400]), min_size=4, max_size=4))
+@given(st.lists(st.floats(0, 1e6) | st.sampled_from([0, 0.29, 400]), min_size=7, max_size=7))
 def test_cents_add_up_and_stay_within_a_cent(parts):
     *cents, total = Cost(*parts).to_dict().values()
     assert total == round(sum(parts), 2) == round(sum(cents), 2)
