@@ -1,29 +1,45 @@
 """A plan as a person reads it in a terminal."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from planner.model.plan import Plan, Route
 from scenarios.clock import format_clock
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.cli.terminal import complain, print_table, say
-from sim.report.labels import bill_label
+from sim.report.labels import bill_label, site_counts
 
 MAIN_COSTS = ("fixed", "distance", "swap", "depot")  # shown even where they are zero
 
-_MOST_STOPS = 14
+_MOST_STOPS = 24
 
 
-def show_plan(plan: Plan, scenario: Scenario | None) -> None:
-    """A plan with its cost; that of a benchmark file, which has no scenario, without."""
-    if scenario is None:
-        rows = [(n, _stops(r), f"{r.distance_km:,.2f}") for n, r in enumerate(plan.routes, 1)]
-        say(f"{counted(plan.vehicles, 'route')}, distance {plan.distance_km:,.2f}", "bold")
-        print_table(["Route", "Stops, [station]", "Distance>"], rows)
-        return
+def show_plan(plan: Plan, scenario: Scenario) -> None:
     show_heading(scenario)
-    show_routes(plan)
-    parts = [(bill_label(part), f"{amount:,.2f}") for part, amount in plan.cost.to_dict().items()]
+    show_routes(plan, scenario)
+    parts = [
+        (bill_label(part), f"{amount:,.2f}")
+        for part, amount in plan.cost.to_dict().items()
+        if amount or part in (*MAIN_COSTS, "total")
+    ]
     print_table(["Cost", f"{scenario.settings.currency} a day>"], parts)
     show_note(scenario)
+
+
+def show_benchmark_plan(plan: Plan) -> None:
+    """Distance and cost are in the file's own units."""
+    distance, cost = f"{plan.distance_km:,.2f}", f"{plan.cost.total:,.2f}"
+    headline = f"{counted(plan.vehicles, 'route')}, distance {distance}"
+    say(headline + f", cost {cost}" * (cost != distance), "bold")
+    is_numbered = any(route.vehicle for route in plan.routes)
+    print_table(
+        ["Vehicle" if is_numbered else "Route", "Stops, [station]", "Distance>"],
+        [
+            (route.vehicle or number, _stops(route), f"{route.distance_km:,.2f}")
+            for number, route in enumerate(plan.routes, 1)
+        ],
+    )
 
 
 def warn_of_unserved(plan: Plan) -> None:
@@ -33,9 +49,7 @@ def warn_of_unserved(plan: Plan) -> None:
 
 
 def show_heading(scenario: Scenario) -> None:
-    sites = scenario.sites
-    stores = counted(len(sites.stores), "store")
-    say(f"{scenario.settings.name}: {stores}, {counted(len(sites.stations), 'station')}", "bold")
+    say(f"{scenario.settings.name}: {', '.join(site_counts(scenario.sites.kinds))}", "bold")
 
 
 def show_note(scenario: Scenario) -> None:
@@ -43,27 +57,40 @@ def show_note(scenario: Scenario) -> None:
         say(scenario.settings.note, "dim")
 
 
-def show_routes(plan: Plan) -> None:
-    trucks, swaps = counted(plan.vehicles, "truck"), counted(plan.swaps, "swap")
-    say(f"The plan: {trucks}, {plan.distance_km:,.2f} km, {plan.energy_kwh:,.2f} kWh, {swaps}.")
-    print_table(
-        ["Route", "Stops, [station]", "km>", "kWh>", "Lowest charge>", "Home>"],
-        [
-            (
-                number,
-                _stops(route),
-                f"{route.distance_km:,.1f}",
-                f"{route.energy_kwh:,.1f}",
-                f"{min(visit.soc for visit in route.visits):.0%}",
-                format_clock(route.visits[-1].arrive_min),
-            )
-            for number, route in enumerate(plan.routes, 1)
-        ],
-    )
+def show_routes(plan: Plan, scenario: Scenario) -> None:
+    routes, has_trips = plan.routes, plan.trips > plan.vehicles
+    types = Counter(route.vehicle_type for route in routes if route.vehicle_type)
+    mix = ", ".join(f"{name} {count:,}" for name, count in types.items())
+    trucks = counted(plan.vehicles, "truck") + f" ({mix})" * bool(mix)
+    trips = f", {counted(plan.trips, 'trip')}" * has_trips
+    driven = f"{plan.distance_km:,.2f} km, {plan.energy_kwh:,.2f} kWh"
+    charges = sum(len(route.charge_kwh) for route in routes)
+    refills = counted(plan.swaps, "swap") + f", {counted(charges, 'fast charge')}" * bool(charges)
+    say(f"The plan: {trucks}{trips}, {driven}, {refills}.")
+    departures = {route.depart_min for route in routes} | {scenario.settings.day.start_min}
+    columns: dict[str, Sequence[object]] = {
+        "Route": range(1, len(routes) + 1),
+        "Type": [route.vehicle_type for route in routes if types],
+        "Stops, [station]": [_stops(route) for route in routes],
+        "Trips>": [route.trips for route in routes if has_trips],
+        "km>": [f"{route.distance_km:,.1f}" for route in routes],
+        "kWh>": [f"{route.energy_kwh:,.1f}" for route in routes],
+        "Lowest charge>": [_lowest_charge(route, scenario) for route in routes],
+        "Leaves>": [format_clock(route.depart_min) for route in routes if len(departures) > 1],
+        "Home>": [format_clock(route.return_min) for route in routes],
+    }
+    shown = {header: cells for header, cells in columns.items() if cells}
+    print_table(list(shown), zip(*shown.values(), strict=True))
+
+
+def _lowest_charge(route: Route, scenario: Scenario) -> str:
+    own = scenario.vehicle_types.get(route.vehicle_type or "", scenario)
+    lowest_soc = min(visit.soc for visit in route.visits)
+    return "-" if own.settings.vehicle.burns_fuel else f"{lowest_soc:.0%}"
 
 
 def _stops(route: Route) -> str:
-    stops = [f"[{v.site}]" if v.kind == "station" else v.site for v in route.visits]
+    stops = [v.site if v.kind in ("store", "depot") else f"[{v.site}]" for v in route.visits]
     if len(stops) > _MOST_STOPS:
         stops[_MOST_STOPS - 3 : -2] = [f"({len(stops) - _MOST_STOPS + 1} more)"]
     return " ".join(stops)

@@ -32,7 +32,7 @@ def plan(
         str,
         typer.Argument(
             metavar="SCENARIO",
-            help="A scenario file, a bundled example's name, or an .evrp or E-VRPTW .txt file.",
+            help="A scenario, or a benchmark file: .evrp, VRPLIB .vrp or E-VRPTW .txt.",
         ),
     ],
     method: Method = None,
@@ -90,7 +90,10 @@ def plan(
     if as_json:
         print_json(result.to_dict())
     else:
-        plan_summary.show_plan(result, scenario)
+        if scenario:
+            plan_summary.show_plan(result, scenario)
+        else:
+            plan_summary.show_benchmark_plan(result)
         for path in filter(None, (out, geojson, stops)):
             say(f"Wrote {path}")
     if result.unserved:

@@ -30,12 +30,12 @@ _MAIN_FIGURES = (
 )  # fmt: skip
 _FIGURES_IF_ANY = (
     "overtime_share", "short_night_share", "diverted_share", "shift_use", "picked_up_kg_per_day",
-    "wear_cost_per_day",
+    "charges_per_day", "fuel_l_per_day", "co2_kg_per_day", "wear_cost_per_day",
 )  # fmt: skip
 _STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
 _RISKS = ("deep_share", "stranded_share", "late_share", "overtime_share")
 _CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
-_CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share")
+_CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share", "co2_kg_per_day")
 _WEAR = ("mean_depth", "wear_cost_per_day")
 _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
@@ -43,7 +43,7 @@ _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 def show_result(result: Result, with_plan: bool) -> None:
     show_heading(result.scenario)
     if with_plan and result.plan:
-        show_routes(result.plan)
+        show_routes(result.plan, result.scenario)
         say()
         if result.scenario.settings.policy.replan:
             say("That is the plan to start from: each day is planned anew for its own orders.")

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from scenarios.vehicle_types import DEFAULT_TYPE
 from sim.report.blocks import Reading, Table
 from sim.report.run import Run
 
@@ -49,17 +50,22 @@ def _plan(run: Run) -> Table:
         [
             f"Route {number}" + (f", {route['vehicle_type']}" if run.has_types else ""),
             " → ".join(
-                f"[{visit['site']}]" if visit["kind"] == "station" else visit["site"]
+                f"[{visit['site']}]" if visit["kind"] in ("station", "charger") else visit["site"]
                 for visit in route["visits"]
             ),
             Reading(f"{route['distance_km']:,.1f}"),
             Reading(f"{route['energy_kwh']:,.1f}"),
-            Reading(f"{min(visit['soc'] for visit in route['visits']):.0%}"),
+            Reading(_lowest_charge(run, route)),
         ]
         for number, route in enumerate(run.manifest["routes"], 1)
     ]
     headers = ["Route", "Stops, [station]", "Distance, km", "Energy, kWh", "Lowest charge"]
     return Table("The plan", headers, rows, "plan.json", is_folded=True)
+
+
+def _lowest_charge(run: Run, route: dict[str, Any]) -> str:
+    has_pack = run.vehicle_types[route.get("vehicle_type") or DEFAULT_TYPE]["has_pack"]
+    return f"{min(visit['soc'] for visit in route['visits']):.0%}" if has_pack else "–"
 
 
 def _figures(run: Run) -> Table:

@@ -1,13 +1,12 @@
 """The top of the page: the answer, and a few figures with their intervals."""
 
 import re
-from collections import Counter
 from typing import Any, NamedTuple
 
 from scenarios.wording import counted
 from sim.report.blocks import Reading
 from sim.report.estimates import target_bounds
-from sim.report.labels import Estimate, Measure, nonzero, telling
+from sim.report.labels import Estimate, Measure, nonzero, site_counts, telling
 from sim.report.run import Run
 from sim.report.sections.capacity import design_of
 from sim.report.sections.comparison import differences
@@ -45,12 +44,11 @@ def headline(run: Run) -> Headline:
 
 
 def _facts(run: Run) -> list[str]:
-    counts = Counter(site["kind"] for site in run.sites.values())
-    counts["truck"] = len(run.manifest["routes"])
+    trucks = len(run.manifest["routes"])
     warmup = f" after {run.warmup_days:,} to warm up" if run.warmup_days else ""
     return [
-        *(counted(counts[n], n) for n in ("store", "truck", "station") if counts[n]),
-        *([counted(len(run.depots), "depot")] if len(run.depots) > 1 else []),
+        *site_counts(site["kind"] for site in run.sites.values()),
+        *([counted(trucks, "truck")] if trucks else []),
         counted(run.summary["days"], "day") + warmup,
         counted(run.summary["reps"], "replication"),
     ]

@@ -1,9 +1,11 @@
 """What the terminal and the report call each figure and each item of the bill."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from scenarios.wording import counted
 from sim.report.blocks import Reading
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import SHARE_ENDINGS
@@ -22,6 +24,10 @@ _FIGURES = {
     "km_per_day": ("Distance", "km a day"),
     "kwh_per_day": ("Energy used", "kWh a day"),
     "swaps_per_day": ("Swaps", DAILY),
+    "charges_per_day": ("Fast charges", DAILY),
+    "charge_kwh_per_day": ("Energy from fast chargers", "kWh a day"),
+    "fuel_l_per_day": ("Fuel", "litres a day"),
+    "co2_kg_per_day": ("CO2", "kg a day"),
     "deep_km_per_day": ("Distance in deep discharge", "km a day"),
     "depot_peak_kw": ("Depot peak", "kW"),
     "deep_share": ("Deep discharge", "of truck-days"),
@@ -83,6 +89,8 @@ _BILL_ITEMS = {
     "depot_deep": "Depot, deep tier",
     "depot_demand": "Demand charge",
     "labour": "Wages",
+    "charge": "Fast charging",
+    "fuel": "Fuel",
     "tow": "Towing",
     "repair": "Repairs",
     "late": "Late fees",
@@ -173,6 +181,13 @@ def measure(name: str, currency: str) -> Measure:
 
 def bill_label(item: str) -> str:
     return _BILL_ITEMS.get(item, spelt_out(item))
+
+
+def site_counts(kinds: Iterable[str]) -> list[str]:
+    """`300 stores`, `10 stations` and so on. One depot goes without saying."""
+    counts = Counter(kinds)
+    least = {"store": 1, "depot": 2, "station": 1, "charger": 1}
+    return [counted(counts[kind], kind) for kind in least if counts[kind] >= least[kind]]
 
 
 def spelt_out(name: str) -> str:

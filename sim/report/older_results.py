@@ -15,7 +15,7 @@ def complete_manifest(manifest: dict[str, Any]) -> dict[str, Any]:
     settings = manifest["settings"]
     depot = {key: settings[f"depot.{key}"] for key in DEPOT_KEYS}
     shift_min = (parse_clock(settings["day.end"]) - manifest["day_start_min"]) % DAY_MIN or DAY_MIN
-    truck = {"shift_min": shift_min, "deep_soc": settings["prices.deep_soc"]}
+    truck = {"shift_min": shift_min, "deep_soc": settings["prices.deep_soc"], "has_pack": True}
     return manifest | {
         "warnings": [],
         "vehicle_types": {DEFAULT_TYPE: truck},

@@ -9,6 +9,7 @@ from sim.report.run import Run
 
 DRIVING, WAITING, DELIVERING, RELOADING = "Driving", "Early, waiting", "Delivering", "Reloading"
 QUEUEING, SWAPPING, CHARGING, TOWED = "Queueing", "Swapping", "Charging", "Being towed"
+FAST_CHARGING = "Fast charging"
 COLOURS = {
     DRIVING: style.BLUE,
     DELIVERING: style.PALE_BLUE,
@@ -16,11 +17,13 @@ COLOURS = {
     RELOADING: style.PINK,
     QUEUEING: style.TROUBLE,
     SWAPPING: style.YELLOW,
+    FAST_CHARGING: style.ORANGE,
     CHARGING: style.GREEN,
     TOWED: style.INK,
 }
 
 _BRIEFEST_MIN = 1e-6
+_ALWAYS_FULL = {"soc": 1.0, "kwh": 0.0, "capacity_kwh": 1.0}
 
 Row = dict[str, Any]
 
@@ -41,6 +44,7 @@ class TruckDay:
     name: str
     legs: list[Row]
     is_stranded: bool
+    has_pack: bool  # if not, its charge is drawn nowhere
     shift: list[Activity] = field(default_factory=list)  # from leaving until it is home
     night: list[Activity] = field(default_factory=list)
 
@@ -93,7 +97,9 @@ def truck_days(run: Run, day: int) -> list[TruckDay]:
     charges_by_truck = _by_truck(charges[is_near])
     trucks = []
     for name, own in sorted(_by_truck(legs).items(), key=lambda item: int(item[0])):
-        truck = TruckDay(name, own, name in stranded)
+        has_pack = run.vehicle_types[own[0]["vehicle_type"]]["has_pack"]
+        driven = own if has_pack else [leg | _ALWAYS_FULL for leg in own]
+        truck = TruckDay(name, driven, name in stranded, has_pack)
         _add_shift(run, truck, swaps_by_truck[name])
         _add_night(run, truck, charges_by_truck[name])
         trucks.append(truck)
@@ -128,6 +134,9 @@ def _add_shift(run: Run, truck: TruckDay, swaps: list[Row]) -> None:
             truck.add(DELIVERING, leg["end_min"], soc, site)
         elif kind == "depot" and onward:
             truck.add(RELOADING, onward["depart_min"], soc := _leaving_soc(onward), site)
+        elif kind == "charger" and onward and _leaving_soc(onward) > soc + 1e-6:
+            truck.add(QUEUEING, leg["start_min"], soc, site)
+            truck.add(FAST_CHARGING, leg["end_min"], soc := _leaving_soc(onward), site)
         elif swap := next((each for each in swaps if _is_after(each, leg)), None):
             truck.add(QUEUEING, swap["start_min"], soc, site)
             truck.add(SWAPPING, swap["end_min"], soc := swap["soc_out"], site)

@@ -116,12 +116,12 @@ def _price_changes(scenario: Scenario, month: int) -> list[tuple[int, float]]:
 
 
 def _vehicle_type(vehicle_type: VehicleType) -> dict[str, Any]:
-    day, prices = vehicle_type.settings.day, vehicle_type.settings.prices
-    shift_min = day.max_shift_min or day.end_min - day.start_min
+    settings, day = vehicle_type.settings, vehicle_type.settings.day
     return {
-        "shift_min": shift_min,
-        "deep_soc": prices.deep_soc,
-        "energy_source": energy_source(vehicle_type.settings.vehicle),
+        "shift_min": day.max_shift_min or day.end_min - day.start_min,
+        "deep_soc": settings.prices.deep_soc,
+        "has_pack": not settings.vehicle.burns_fuel,
+        "energy_source": energy_source(settings.vehicle),
     }
 
 
@@ -136,6 +136,8 @@ def _sites(scenario: Scenario) -> list[dict[str, Any]]:
     for site in sites.stations:
         station = scenario.station(sites.ids[site])
         rows[site] |= station.model_dump(include=set(layout.STATION_KEYS))
+    for site in sites.chargers:
+        rows[site] |= scenario.charger(sites.ids[site]).model_dump(include=set(layout.CHARGER_KEYS))
     for site in sites.depots:
         rows[site] |= scenario.depot(sites.ids[site]).model_dump(include=set(layout.DEPOT_KEYS))
     return rows

@@ -20,6 +20,7 @@ EXPORTS = (PLAN, ROUTES, DRIVER_STOPS)  # for the user to take and edit; no repo
 
 # The settings that the manifest holds for each site of a kind.
 STATION_KEYS = ("lanes", "packs", "chargers", "site_kw")
+CHARGER_KEYS = ("plugs", "plug_kw", "site_kw")
 DEPOT_KEYS = ("plugs", "plug_kw", "site_kw", "efficiency")
 
 

@@ -35,11 +35,12 @@ function stripOf(activities) {
   return `linear-gradient(90deg, ${bands.join(", ")}, transparent 0), var(--paper)`;
 }
 
-function makeTruck({ name, colour, summary, depot, deep_soc, trace, activities, home_min }, traces) {
+function makeTruck({ name, colour, summary, depot, deep_soc, has_pack, trace, activities, home_min }, traces) {
   const truck = {
     colour,
     depot,
     deepSoc: deep_soc,
+    hasPack: has_pack,
     homeMin: home_min,
     line: traces[trace],
     activities: activities.map(([start, end, startSoc, endSoc, from, to, kind, site]) => (
@@ -114,7 +115,7 @@ function show(time = slider.valueAsNumber) {
     const [left, top] = pixelsOf(point);
     Object.assign(truck.marker.style, { left: `${left}px`, top: `${top}px` });
     truck.doing.textContent = doing;
-    truck.soc.textContent = `${Math.round(100 * soc)}%`;
+    truck.soc.textContent = truck.hasPack ? `${Math.round(100 * soc)}%` : "fuel";
     truck.marker.title = `${doing}, ${truck.soc.textContent}`;
     for (const view of [truck.marker, truck.row]) {
       view.style.setProperty("--soc", `${100 * soc}%`);

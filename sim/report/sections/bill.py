@@ -19,13 +19,15 @@ _COLOURS = {
     "depot": style.GREEN,
     "depot_deep": style.WINE,
     "depot_demand": style.SKY,
-    "labour": style.ORANGE,
+    "labour": style.PALE_BLUE,
+    "charge": style.ORANGE,
+    "fuel": style.MUTED,
     "tow": style.INK,
     "repair": style.INDIGO,
     "late": style.PINK,
     "overtime": style.OLIVE,
 }
-_ENERGY_ITEMS = ("swap", "swap_deep", "depot", "depot_deep")
+_ENERGY_ITEMS = ("swap", "swap_deep", "depot", "depot_deep", "charge")
 _MOST_TIERS = 12
 _LEAST_SHOWN = 0.005  # less would print as 0.00
 

@@ -9,14 +9,22 @@ from sim.report.estimates import figures_table
 from sim.report.labels import TYPE_FIGURES
 from sim.report.run import Run
 from sim.report.series import daily_bars, daily_figure, daily_note
-from sim.report.truck_days import COLOURS, DELIVERING, DRIVING, RELOADING, SWAPPING
+from sim.report.truck_days import COLOURS, DELIVERING, DRIVING, FAST_CHARGING, RELOADING, SWAPPING
 
 _COLUMNS = (*TYPE_FIGURES, "cost_per_day")
-_COLUMNS_IF_ANY = ("swaps_per_day", "deep_share", "stranded_share", "late_share")
+_COLUMNS_IF_ANY = (
+    "swaps_per_day",
+    "charges_per_day",
+    "co2_kg_per_day",
+    "deep_share",
+    "stranded_share",
+    "late_share",
+)
 _AT_SITES = {
     "store": ("At stores", COLOURS[DELIVERING]),
     "depot": (RELOADING, COLOURS[RELOADING]),
     "station": ("At stations", COLOURS[SWAPPING]),
+    "charger": ("At chargers", COLOURS[FAST_CHARGING]),
 }
 _MOST_ROWS = 60
 

@@ -1,6 +1,6 @@
 """The map of a day's routes, and what the page needs to move the trucks along them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +13,14 @@ from sim.report import style
 from sim.report.blocks import Figure, Map, Trace
 from sim.report.map_geometry import GAP, MapGeometry, cut_short, distances_km, is_located, joined
 from sim.report.run import Run
-from sim.report.truck_days import COLOURS, DRIVING, SWAPPING, TruckDay, working_span_min
+from sim.report.truck_days import (
+    COLOURS,
+    DRIVING,
+    FAST_CHARGING,
+    SWAPPING,
+    TruckDay,
+    working_span_min,
+)
 
 ROADS_CREDIT = "© OpenStreetMap contributors"
 
@@ -116,6 +123,7 @@ def _site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
         "Store": ("circle", 5 if len(groups["Store"]) > _MANY_STORES else 9, "white", style.INK),
         "Unserved store": ("triangle-up", 12, style.TROUBLE, "white"),
         "Station": ("diamond", 12, style.YELLOW, style.INK),
+        "Charger": ("hexagon", 13, style.ORANGE, style.INK),
         "Depot": ("square", 16, style.INK, "white"),
     }
     return [
@@ -207,6 +215,7 @@ def _replay(run: Run, trucks: list[TruckDay], spots: list[tuple[int, list[int]]]
                 "summary": _summary(run, truck),
                 "depot": f"depot {run.place(truck.depot)}" if len(run.depots) > 1 else "the depot",
                 "deep_soc": run.vehicle_types[truck.vehicle_type]["deep_soc"],
+                "has_pack": truck.has_pack,
                 "trace": trace,
                 "activities": activities,
                 "home_min": round(truck.home_min, 2),
@@ -222,12 +231,15 @@ def _replay(run: Run, trucks: list[TruckDay], spots: list[tuple[int, list[int]]]
 
 
 def _summary(run: Run, truck: TruckDay) -> str:
-    swaps = counted(sum(activity.kind == SWAPPING for activity in truck.activities), "swap")
-    km = sum(leg["km"] for leg in truck.legs)
-    lowest = "stranded" if truck.is_stranded else f"lowest {truck.lowest_soc:.0%}"
+    kinds = Counter(activity.kind for activity in truck.shift)
+    lowest = f"lowest {truck.lowest_soc:.0%}" if truck.has_pack else ""
     parts = [
         truck.vehicle_type if run.has_types else "",
         counted(truck.trips, "trip") if truck.trips > 1 else "",
-        *(f"{km:,.0f} km", swaps, lowest, f"home {format_clock(truck.home_min)}"),
+        f"{sum(leg['km'] for leg in truck.legs):,.0f} km",
+        counted(kinds[SWAPPING], "swap") if kinds[SWAPPING] else "",
+        counted(kinds[FAST_CHARGING], "charge") if kinds[FAST_CHARGING] else "",
+        "stranded" if truck.is_stranded else lowest,
+        f"home {format_clock(truck.home_min)}",
     ]
     return " · ".join(filter(None, parts))

@@ -16,8 +16,14 @@ _MOST_ROWS = 60
 _MARGIN_MIN = 10
 
 
-def charge_chart(run: Run, days: Sequence[list[TruckDay]]) -> Chart:
-    caption = "A sharp rise is a swap."
+def charge_chart(run: Run, days: Sequence[list[TruckDay]]) -> Chart | None:
+    days = [[truck for truck in trucks if truck.has_pack] for trucks in days]
+    if not all(days):
+        return None
+    kinds = {activity.kind for trucks in days for truck in trucks for activity in truck.shift}
+    caption = (
+        "A sharp rise is a swap" + " or a fast charge" * (truck_days.FAST_CHARGING in kinds) + "."
+    )
     if max(map(len, days)) <= len(style.TRUCK_COLOURS):
         caption += " A slow one is charging at the depot."
     else:  # so many lines are easier to follow if each ends when its truck is home
@@ -113,7 +119,7 @@ def _timeline(run: Run, trucks: list[TruckDay]) -> Figure:
                 round((activity.end_min - activity.start_min) * 60) * 1000 for _, activity in own
             ],
             "marker": {"color": colour, "line": {"width": 0}},
-            **style.hover([_describe(run, activity) for _, activity in own]),
+            **style.hover([_describe(run, trucks[row], activity) for row, activity in own]),
         }
         for kind, colour in truck_days.COLOURS.items()
         if (own := bars[kind])
@@ -145,12 +151,12 @@ def _merged(activities: list[Activity]) -> list[Activity]:
     return merged
 
 
-def _describe(run: Run, activity: Activity) -> str:
+def _describe(run: Run, truck: TruckDay, activity: Activity) -> str:
     is_moving = activity.kind in (truck_days.DRIVING, truck_days.TOWED)
     times = f"{format_clock(activity.start_min)} to {format_clock(activity.end_min)}"
     return style.lines(
         f"{activity.kind} {'to' if is_moving else 'at'} {run.place(activity.site)}",
-        f"{times}, ending with {activity.end_soc:.0%}",
+        times + f", ending with {activity.end_soc:.0%}" * truck.has_pack,
     )
 
 

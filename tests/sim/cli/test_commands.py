@@ -13,7 +13,8 @@ NOISY = ("--set", "uncertainty.energy_cv=0.12", "--set", "policy.recourse=false"
 def test_the_bundled_run_bills_the_proven_optimum_and_its_tables_add_up(swapfleet):
     result = swapfleet("run", "--json").json
     assert result["plan"]["cost"] == {
-        "fixed": 1200, "distance": 261.11, "swap": 15.45, "depot": 41.40, "total": 1517.96
+        "fixed": 1200, "distance": 261.11, "swap": 15.45, "depot": 41.40,
+        "labour": 0, "charge": 0, "fuel": 0, "total": 1517.96,
     }  # fmt: skip
     assert (result["format"], result["days"], result["reps"]) == (1, 30, 1)
     assert result["metrics"]["cost_per_day"] == {
