@@ -33,6 +33,10 @@ class StationTraffic(Section):
     """Poisson arrivals, as a mean over the 24 hours."""
     by_hour: Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)] | None = None
     """24 weights that spread a day's Poisson arrivals over hours 0 to 23. Left out: evenly."""
+    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = None
+    """7 weights that spread a week's Poisson arrivals over Monday to Sunday. Left out: evenly."""
+    day_cv: Annotated[Amount, Field(le=3)] = 0
+    """Busy and quiet days: the variation of one lognormal factor on a day's Poisson arrivals."""
     arrival_soc: Share = 0.3
     """The charge that they arrive with."""
     arrival_soc_spread: Share = 0
@@ -41,13 +45,18 @@ class StationTraffic(Section):
     """They leave after waiting this long; at 0, unless served at once. Left out: they wait."""
     log: File | None = None
     """A table of arrivals to replay, in place of the Poisson arrivals."""
+    replay: bool = True
+    """`false` draws Poisson arrivals, though a `log` is named."""
     scale: Annotated[Amount, Field(le=1000)] = 1
     """Multiplies the number of arrivals, Poisson or logged."""
 
     @model_validator(mode="after")
-    def _some_hour(self) -> Self:
-        if self.by_hour is not None and not any(self.by_hour):
-            raise ValueError("by_hour is 0 for every hour; give some hour a weight above 0")
+    def _some_weight(self) -> Self:
+        for unit, weights in (("hour", self.by_hour), ("weekday", self.by_weekday)):
+            if weights is not None and not any(weights):
+                raise ValueError(
+                    f"by_{unit} is 0 for every {unit}; give some {unit} a weight above 0"
+                )
         return self
 
 

@@ -5,17 +5,19 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from functools import partial
+from typing import Any, Generic, TypeVar
 
 import simpy
 
 from scenarios.energy import TOLERANCE_KWH
+from sim.world.energy.agenda import Agenda
 from sim.world.energy.packs import Pack
 
 Owner = TypeVar("Owner")
 
 _TOLERANCE_KW = 1e-9
-_INSTANT_MIN = 1e-7  # power held for less is rounding in the times of simultaneous events
+INSTANT_MIN = 1e-7  # power held for less is rounding in the times of simultaneous events
 
 
 @dataclass(slots=True, eq=False)
@@ -29,7 +31,7 @@ class Charge(Generic[Owner]):
     stage: int = 0  # of a charging curve, for an owner that has one
     kw: float = 0.0
     since_min: float = 0.0  # when `kw` was set, which is when the pack's level was last right
-    timer: simpy.Event | None = None
+    due_min: float = math.nan  # when it reaches its target at that power
 
 
 @dataclass(slots=True)
@@ -51,7 +53,7 @@ class Chargers(Generic[Owner]):
 
     def __init__(
         self,
-        env: simpy.Environment,
+        clock: simpy.Environment | Agenda,
         count: int | None,
         site_kw: float | None,
         efficiency: float,
@@ -61,7 +63,8 @@ class Chargers(Generic[Owner]):
         self.count = count or math.inf
         self.site_kw = site_kw or math.inf
         self.kw = 0.0
-        self._env = env
+        self._clock = clock
+        self._at = clock.at if isinstance(clock, Agenda) else partial(_call_at, clock)
         self._stored_per_kw_min = efficiency / 60
         self._on_stretch = on_stretch
         self._on_target = on_target
@@ -79,7 +82,7 @@ class Chargers(Generic[Owner]):
         has_room = len(self.plugged) < self.count and self.kw + charge.wanted_kw <= self.site_kw
         if has_room and not self.waiting and not self._held_back:
             self.plugged[charge] = None
-            self._start_stretch(charge, charge.wanted_kw)
+            self._set_power(charge, charge.wanted_kw)
         else:
             self.waiting.append(charge)
             self._share_out()
@@ -88,17 +91,16 @@ class Chargers(Generic[Owner]):
         """Give a plugged pack a new target at no more than the power that it wanted before."""
         self._run_meter()
         charge.wanted_kw, charge.target_kwh = wanted_kw, target_kwh
-        kw = min(charge.kw, wanted_kw)
-        self._end_stretch(charge)
-        self._start_stretch(charge, kw)
-        self._share_out()
+        self._set_power(charge, wanted_kw if wanted_kw < charge.kw else charge.kw)
+        if self._held_back:
+            self._share_out()
 
     def stop(self, charge: Charge[Owner]) -> None:
         self._run_meter()
         if charge not in self.plugged:
             self.waiting.remove(charge)
             return
-        self._end_stretch(charge)
+        self._set_power(charge, 0.0)
         del self.plugged[charge]
         if not self.plugged:
             self.kw = 0.0  # sheds the rounding of many sums
@@ -110,7 +112,7 @@ class Chargers(Generic[Owner]):
     def stop_all(self) -> None:
         self._run_meter()
         for charge in self.plugged:
-            self._end_stretch(charge)
+            self._set_power(charge, 0.0)
         self.kw = 0.0
         self.plugged.clear()
         self.waiting.clear()
@@ -118,7 +120,7 @@ class Chargers(Generic[Owner]):
 
     def level_kwh(self, charge: Charge[Owner]) -> float:
         """What the pack holds now."""
-        pack, minutes = charge.pack, self._env.now - charge.since_min
+        pack, minutes = charge.pack, self._clock.now - charge.since_min
         level_kwh = pack.level_kwh + charge.kw * minutes * self._stored_per_kw_min
         return level_kwh if level_kwh < pack.capacity_kwh - TOLERANCE_KWH else pack.capacity_kwh
 
@@ -130,11 +132,11 @@ class Chargers(Generic[Owner]):
 
     def _run_meter(self) -> None:
         """Called before every change."""
-        before_min, self._now_min = self._now_min, self._env.now
+        before_min, self._now_min = self._now_min, self._clock.now
         if minutes := self._now_min - before_min:
             meter = self._meter
             meter.plugged_min += len(self.plugged) * minutes
-            if self.kw > meter.peak_kw and minutes > _INSTANT_MIN:
+            if self.kw > meter.peak_kw and minutes > INSTANT_MIN:
                 meter.peak_kw = min(self.kw, self.site_kw)
             if self.waiting:
                 meter.all_taken_min += minutes
@@ -151,27 +153,33 @@ class Chargers(Generic[Owner]):
             charge = held_back[0]
             kw = min(charge.wanted_kw, charge.kw + self.site_kw - self.kw)
             if kw == charge.wanted_kw or kw > charge.kw + _TOLERANCE_KW:
-                self._end_stretch(charge)
-                self._start_stretch(charge, kw)
+                self._set_power(charge, kw)
             if kw < charge.wanted_kw - _TOLERANCE_KW:
                 return
             held_back.popleft()
 
-    def _start_stretch(self, charge: Charge[Owner], kw: float) -> None:
-        self.kw += kw
-        charge.kw, charge.since_min = kw, self._now_min
-        minutes = (charge.target_kwh - charge.pack.level_kwh) / kw / self._stored_per_kw_min
-        charge.timer = simpy.Timeout(self._env, minutes if minutes > 0 else 0.0, charge)
-        charge.timer.callbacks.append(self._ring)
+    def _set_power(self, charge: Charge[Owner], kw: float) -> None:
+        """End the stretch at constant power that the pack is in, and start the next."""
+        now, pack = self._now_min, charge.pack
+        if charge.kw and now > charge.since_min:
+            from_kwh, pack.level_kwh = pack.level_kwh, self.level_kwh(charge)
+            self._on_stretch(charge, from_kwh, now)
+        self.kw = self.kw - charge.kw + kw
+        charge.kw, charge.since_min = kw, now
+        if kw:
+            minutes = (charge.target_kwh - pack.level_kwh) / kw / self._stored_per_kw_min
+            charge.due_min = now + minutes if minutes > 0 else now
+            self._at(charge.due_min, self._ring, charge)
 
-    def _end_stretch(self, charge: Charge[Owner]) -> None:
-        if charge.kw and self._now_min > charge.since_min:
-            from_kwh, charge.pack.level_kwh = charge.pack.level_kwh, self.level_kwh(charge)
-            self._on_stretch(charge, from_kwh, self._now_min)
-        self.kw -= charge.kw
-        charge.kw, charge.timer = 0.0, None
-
-    def _ring(self, timer: simpy.Event) -> None:
-        charge = timer.value
-        if charge and charge.timer is timer:
+    def _ring(self, charge: Charge[Owner]) -> None:
+        if charge.kw and charge.due_min <= self._clock.now:  # else its power has changed since
             self._on_target(charge)
+
+
+def _call_at(
+    env: simpy.Environment, time_min: float, action: Callable[[Any], None], subject: Any
+) -> None:
+    minutes = time_min - env.now
+    if env.now + minutes < time_min:  # by rounding
+        minutes = math.nextafter(minutes, math.inf)
+    simpy.Timeout(env, minutes).callbacks.append(lambda _: action(subject))

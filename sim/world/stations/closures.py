@@ -25,10 +25,10 @@ def keep_hours(context: Context, station: Station) -> Process:
         if closes_min > 2 * TOLERANCE_MIN:
             yield context.until(closes_min)
         station.opens_min = opens_min
-        station.send_queue_away()
+        station.note_closure()
         yield context.until(opens_min)
         station.opens_min = None
-        station.serve()
+        station.note_closure()
 
 
 def schedule_outages(context: Context, station: Station, day: int) -> None:
@@ -55,7 +55,7 @@ def _fail(context: Context, station: Station, end_min: float, cause: str) -> Non
     now = context.env.now
     context.note(day_at(now), "", now, station.id, "outage", f"{cause}, {end_min - now:.0f} min")
     station.repaired_min = max(station.repaired_min or 0.0, end_min)
-    station.serve()
+    station.note_closure()
     # The second call comes after any outage that starts in the same instant.
     context.call_at(end_min, partial(context.call_at, end_min, partial(_repair, station, end_min)))
 
@@ -63,4 +63,4 @@ def _fail(context: Context, station: Station, end_min: float, cause: str) -> Non
 def _repair(station: Station, end_min: float) -> None:
     if station.repaired_min == end_min:  # else an overlapping outage lasts longer
         station.repaired_min = None
-        station.serve()
+        station.note_closure()

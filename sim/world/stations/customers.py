@@ -1,67 +1,86 @@
 """A station's other customers, drawn or replayed from a log."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
+from scenarios.settings.stations import StationTraffic
 from scenarios.sites import ArrivalLog
-from sim.world.run.context import Context, Process
+from sim.world.run.context import Context
 from sim.world.run.days import midnight_min
-from sim.world.stations.station import Arrival, Station
+from sim.world.stations.station import Arrival
 
 _COPY_SPREAD_MIN = 60  # copies of a logged arrival come within the same hour on the clock
+_HOURS = np.arange(25.0)
 
 
-def other_customers(context: Context, station: Station, day: int, end_min: float) -> Process:
-    """Send the station its customers of `day`, as far as they come before `end_min`."""
-    traffic = station.settings.traffic
-    if log := context.scenario.tables.arrivals.get(station.id):
-        times_min, socs, patiences_min = _replay(context, station, log, day)
-    else:
-        times_min = _draw_times(context, station, day)
-        socs = patiences_min = np.full(len(times_min), np.nan)
-    usual_socs = np.full(len(socs), traffic.arrival_soc)
-    if traffic.arrival_soc_spread:
-        spreads = context.streams.generator("arrival charge", station.id, day).uniform(
-            -1, 1, len(socs)
-        )
-        usual_socs = np.clip(usual_socs + traffic.arrival_soc_spread * spreads, 0, 1)
+def other_customers(context: Context, station: str, end_min: float) -> Iterator[Arrival]:
+    """A station's customers in order, as far as they come before `end_min`."""
+    traffic, log = (
+        context.scenario.station(station).traffic,
+        context.scenario.tables.arrivals.get(station),
+    )
+    if log is None and not traffic.arrivals_per_hour:
+        return
+    poisson = _PoissonArrivals(context, station, traffic)
     usual_patience_min = math.inf if traffic.patience_min is None else traffic.patience_min
-    env, counted = context.env, context.days.counts(day)
-    for time_min, soc, patience_min in zip(
-        times_min[times_min < end_min].tolist(),
-        np.where(np.isnan(socs), usual_socs, socs).tolist(),
-        np.where(np.isnan(patiences_min), usual_patience_min, patiences_min).tolist(),
-        strict=False,
-    ):
-        yield context.until(time_min)
-        station.arrive(Arrival(env.now, soc, counted), patience_min)
+    is_tallied = station not in context.job.quiet_stations
+    for day in range(1, math.ceil(end_min / DAY_MIN) + 1):
+        if log is None:
+            times_min = poisson.times_min(day)
+            socs = _usual_socs(context, station, traffic, day, len(times_min))
+            patiences_min = np.full(len(socs), usual_patience_min)
+        else:
+            times_min, socs, patiences_min = _replay(context, station, log, day)
+            usual_socs = _usual_socs(context, station, traffic, day, len(socs))
+            socs = np.where(np.isnan(socs), usual_socs, socs)
+            patiences_min = np.where(np.isnan(patiences_min), usual_patience_min, patiences_min)
+        counted = is_tallied and context.days.counts(day)
+        columns = times_min[times_min < end_min], socs, patiences_min
+        for time_min, soc, patience_min in zip(*(each.tolist() for each in columns), strict=False):
+            yield Arrival(time_min, soc, counted, patience_min=patience_min)
 
 
-def has_customers(context: Context, station: Station) -> bool:
-    logged = station.id in context.scenario.tables.arrivals
-    return logged or station.settings.traffic.arrivals_per_hour > 0
+def _usual_socs(
+    context: Context, station: str, traffic: StationTraffic, day: int, count: int
+) -> Floats:
+    if not traffic.arrival_soc_spread:
+        return np.full(count, traffic.arrival_soc)
+    spreads = context.streams.generator("arrival charge", station, day).uniform(-1, 1, count)
+    return (traffic.arrival_soc + traffic.arrival_soc_spread * spreads).clip(0, 1)
 
 
-def _draw_times(context: Context, station: Station, day: int) -> Floats:
+class _PoissonArrivals:
     """A Poisson process of rate 1, stretched over the hours, so variants share their gaps."""
-    traffic = station.settings.traffic
-    weights = np.array(traffic.by_hour or [1.0] * 24)
-    expected = traffic.arrivals_per_hour * traffic.scale * 24
-    expected_by_hour = np.append(0, weights.cumsum()) / weights.sum() * expected
-    generator = context.streams.generator("arrivals", station.id, day)
-    marks = generator.standard_exponential(int(expected) + 1).cumsum()
-    while marks[-1] < expected:
-        gaps = generator.standard_exponential(int(3 * math.sqrt(expected)) + 1)
-        marks = np.append(marks, marks[-1] + gaps.cumsum())
-    hours = np.interp(marks[marks < expected], expected_by_hour, np.arange(25))
-    return midnight_min(day) + hours * 60
+
+    def __init__(self, context: Context, station: str, traffic: StationTraffic) -> None:
+        self._context = context
+        self._station = station
+        by_hour = np.array(traffic.by_hour or [1.0] * 24)
+        self._share_by_hour = np.append(0, by_hour.cumsum()) / by_hour.sum()
+        by_weekday = np.array(traffic.by_weekday or [1.0] * 7)
+        usual = traffic.arrivals_per_hour * traffic.scale * 24
+        self._by_weekday = (usual * (by_weekday / by_weekday.mean())).tolist()
+        self._factors = context.streams.lognormal("day's arrivals", [station], traffic.day_cv)
+
+    def times_min(self, day: int) -> Floats:
+        expected = (
+            self._by_weekday[self._context.days.date(day).weekday()] * self._factors.on(day)[0]
+        )
+        generator = self._context.streams.generator("arrivals", self._station, day)
+        marks = generator.standard_exponential(int(expected) + 1).cumsum()
+        while marks[-1] < expected:
+            gaps = generator.standard_exponential(int(3 * math.sqrt(expected)) + 1)
+            marks = np.append(marks, marks[-1] + gaps.cumsum())
+        hours = np.interp(marks[marks < expected], self._share_by_hour * expected, _HOURS)
+        return midnight_min(day) + hours * 60
 
 
 def _replay(
-    context: Context, station: Station, log: ArrivalLog, day: int
+    context: Context, station: str, log: ArrivalLog, day: int
 ) -> tuple[Floats, Floats, Floats]:
     """The log's rows of `day`, thinned or copied at random to match `traffic.scale`."""
     start_date = context.scenario.start_date
@@ -69,8 +88,8 @@ def _replay(
     begin_min = midnight_min(day) - shift_min
     rows = np.arange(*np.searchsorted(log.arrive_min, [begin_min, begin_min + DAY_MIN]))
     times_min = log.arrive_min[rows] + shift_min
-    if (scale := station.settings.traffic.scale) != 1:
-        generator = context.streams.generator("arrivals", station.id, day)
+    if (scale := context.scenario.station(station).traffic.scale) != 1:
+        generator = context.streams.generator("arrivals", station, day)
         copies = (scale + generator.random(len(rows))).astype(int)
         rows, times_min = rows.repeat(copies), times_min.repeat(copies)
         is_copy = np.diff(rows, prepend=-1) == 0

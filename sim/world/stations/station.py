@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import simpy
 
 from scenarios.prices import Rates, rates, split_tiers
+from sim.world.energy.agenda import Agenda
 from sim.world.energy.packs import Pack, Packs
 from sim.world.energy.tariff import Tariff
 from sim.world.run.context import Context
@@ -24,6 +26,7 @@ class Arrival:
     vehicle: str = ""
     pack: Pack | None = None  # the one in the vehicle
     done: simpy.Event | None = None  # succeeds when the truck has swapped or left
+    patience_min: float = math.inf
     rates: Rates | None = None  # a truck's own prices, in place of the station's
     deep_soc: float | None = None
     is_waiting: bool = False
@@ -37,26 +40,29 @@ class Arrival:
     wear_cost: float = 0.0
 
 
-Visit = Arrival
-
-
 class Station:
-    def __init__(
-        self, context: Context, site: int, packs: Packs | None = None, tariff: Tariff | None = None
-    ) -> None:
-        packs, tariff = packs or context.packs, tariff or context.tariff
+    """Its hours and outages follow the world's clock. All else runs on an agenda of its own, which
+    each public method first brings up to date.
+    """
+
+    def __init__(self, context: Context, site: int, packs: Packs, tariff: Tariff) -> None:
         self.site = site
         self.id = context.scenario.sites.ids[site]
         self.settings = context.scenario.station(self.id)
-        self.rack = Rack(context.env, self.settings, packs, tariff, self.serve)
-        self.tally = StationTally(context, self.settings, self.rack)
-        self.queue: deque[Arrival] = deque()
-        self._in_lanes: list[Pack] = []  # handed in by the swaps under way
         self.opens_min = math.inf if self.settings.closed else None  # None within opening hours
         self.repaired_min: float | None = None  # None unless there is an outage
         self._context = context
-        self._env = context.env
+        self._agenda = Agenda(context.env)
         self._packs = packs
+        self._is_recorded = bool(context.rows)
+        on_power = self._record_stock if self._is_recorded else None
+        prices = None if self.id in context.job.quiet_stations else tariff
+        self.rack = Rack(self._agenda, self.settings, packs, prices, self._serve, on_power)
+        self.tally = StationTally(context, self.settings, self.rack)
+        self._customers: Iterator[Arrival] = iter(())
+        self._queue: deque[Arrival] = deque()
+        self._in_lanes: list[Pack] = []  # handed in by the swaps under way
+        self._in_hours = self._is_serving = not self.settings.closed  # at the agenda's time
         self._rates = rates(context.settings)
         self._deep_soc = context.settings.prices.deep_soc
         self._swap_min = self.settings.swap_min
@@ -66,7 +72,7 @@ class Station:
         self._packless_min = self._outage_min = self._clocked_min = 0.0
         self._is_packless = self._is_down = False
         self._recorded_stock: tuple[float, ...] = ()
-        self.serve()
+        self._serve()
 
     @property
     def is_open(self) -> bool:
@@ -74,67 +80,116 @@ class Station:
 
     @property
     def is_busy(self) -> bool:
-        return bool(self.queue or self._in_lanes or self.rack.chargers.plugged)
+        self._agenda.catch_up()
+        return bool(self._queue or self._in_lanes or any(self.rack.charging))
+
+    @property
+    def ready_packs(self) -> float:
+        self._agenda.catch_up()
+        return self.rack.ready
+
+    @property
+    def queue(self) -> deque[Arrival]:
+        self._agenda.catch_up()
+        return self._queue
 
     @property
     def has_spare_pack(self) -> bool:
-        return self.rack.ready > len(self.queue)
+        return self.ready_packs > len(self._queue)
 
     def pack_wait_min(self) -> float:
         """Roughly how long a vehicle that came now would wait for a pack."""
         return self.rack.expected_wait_min(len(self.queue), self._in_lanes)
 
-    def arrive(self, arrival: Arrival, patience_min: float = math.inf) -> None:
-        """Let a vehicle swap, queue or leave. Only trucks wait for the station to open."""
+    def admit(self, customers: Iterator[Arrival]) -> None:
+        """Expect these other customers, who are given in order of arrival."""
+        self._customers = customers
+        self._expect_customer()
+
+    def call(self, truck: Arrival) -> None:
+        """Let a truck swap, queue or leave. Its `done` succeeds when it can drive on."""
+        self._agenda.catch_up()
+        self._agenda.watchers += 1
+        if truck.counted:
+            self.tally.add_truck(self._wanted_kwh(truck))
+        self._arrive(truck)
+        self._agenda.keep_watch()
+
+    def note_closure(self) -> None:
+        """Call this after a change to `opens_min` or `repaired_min`."""
+        self._agenda.post(self._open_or_shut, (self.opens_min is None, self.is_open))
+
+    def end_day(self, is_tallied: bool) -> None:
+        self._agenda.catch_up(with_this_instant=False)
+        if not is_tallied:
+            return
+        missing_kwh = self.rack.missing_kwh() + sum(map(self._wanted_kwh, self._queue))
+        missing_kwh += sum(pack.capacity_kwh - pack.level_kwh for pack in self._in_lanes)
+        self.tally.end_day(missing_kwh, len(self._queue))
+
+    def send_queue_away(self) -> None:
+        while self._queue:
+            self._leave(self._queue.popleft())
+        self._serve()
+
+    def _wanted_kwh(self, arrival: Arrival) -> float:
+        """The least that a swap would give."""
+        pack_kwh = self._packs.new_kwh * self._context.settings.wear.health
+        return max(self.settings.ready_soc - arrival.soc_in, 0.0) * pack_kwh
+
+    def _expect_customer(self) -> None:
+        if customer := next(self._customers, None):
+            self._agenda.at(customer.arrive_min, self._arrive, customer)
+
+    def _arrive(self, arrival: Arrival) -> None:
+        """Only trucks wait for the station to open."""
         if arrival.counted:
             self.tally.arrivals += 1
-            if self.opens_min is not None:
+            if not self._in_hours:
                 self.tally.closed += 1
-            elif self.rack.ready <= len(self.queue):
+            elif self.rack.ready <= len(self._queue):
                 self.tally.stockouts += 1
-        if not self.queue and self._can_swap():
+        if not self._queue and self._can_swap():
             self._start_swap(arrival)
-        elif patience_min <= 0 or (self.opens_min is not None and not arrival.vehicle):
+        elif arrival.patience_min <= 0 or not (self._in_hours or arrival.vehicle):
             self._leave(arrival)
         else:
-            self._join_queue(arrival, patience_min)
-        self.serve()
+            self._join_queue(arrival)
+        self._serve()
+        if not arrival.vehicle:
+            self._expect_customer()
 
-    def serve(self) -> None:
-        """Start every swap that can start. Call this after any change to the station."""
-        queue = self.queue
-        if queue:
+    def _serve(self) -> None:
+        """Start every swap that can start. Called after any change to the station."""
+        if queue := self._queue:
             self._run_clocks()
             while queue and self._can_swap():
                 self._start_swap(self._end_wait(queue.popleft()))
-            self._is_down = not self.is_open
-            self._is_packless = not self._is_down and self.rack.ready < 1
-        if self._context.rows:
+            self._is_down = not self._is_serving
+            self._is_packless = self._is_serving and self.rack.ready < 1
+        if self._is_recorded:
             self._record_stock()
 
-    def send_queue_away(self) -> None:
-        while self.queue:
-            self._leave(self.queue.popleft())
-        self.serve()
+    def _open_or_shut(self, state: tuple[bool, bool]) -> None:
+        was_in_hours = self._in_hours
+        self._in_hours, self._is_serving = state
+        if was_in_hours and not self._in_hours:
+            self.send_queue_away()
+        self._serve()
 
     def _can_swap(self) -> bool:
-        return (
-            self.rack.ready >= 1
-            and len(self._in_lanes) < self._lanes
-            and self.opens_min is None
-            and self.repaired_min is None
-        )
+        return self.rack.ready >= 1 and len(self._in_lanes) < self._lanes and self._is_serving
 
-    def _join_queue(self, arrival: Arrival, patience_min: float) -> None:
+    def _join_queue(self, arrival: Arrival) -> None:
         self._run_clocks()
         arrival.is_waiting = True
         arrival.packless_mark_min, arrival.outage_mark_min = self._packless_min, self._outage_min
-        self.queue.append(arrival)
-        if patience_min < math.inf:
-            self._env.timeout(patience_min, arrival).callbacks.append(self._lose_patience)
+        self._queue.append(arrival)
+        if arrival.patience_min < math.inf:
+            self._agenda.at(self._agenda.now + arrival.patience_min, self._lose_patience, arrival)
 
     def _run_clocks(self) -> None:
-        now = self._env.now
+        now = self._agenda.now
         if self._is_packless:
             self._packless_min += now - self._clocked_min
         elif self._is_down:
@@ -146,28 +201,28 @@ class Station:
         if arrival.counted:
             self.tally.add_wait(
                 arrival.arrive_min,
-                self._env.now - arrival.arrive_min,
+                self._agenda.now - arrival.arrive_min,
                 self._packless_min - arrival.packless_mark_min,
                 self._outage_min - arrival.outage_mark_min,
             )
         return arrival
 
-    def _lose_patience(self, timer: simpy.Event) -> None:
-        arrival = timer.value
-        if arrival and arrival.is_waiting:
-            self.queue.remove(arrival)
+    def _lose_patience(self, arrival: Arrival) -> None:
+        if arrival.is_waiting:
+            self._queue.remove(arrival)
             self._leave(arrival)
-            self.serve()
+            self._serve()
 
     def _leave(self, arrival: Arrival) -> None:
         arrival.is_waiting = False
-        if self._context.rows:
-            self._record(arrival, self._env.now, arrival.soc_in, 0.0, "left")
+        if self._is_recorded:
+            self._record(arrival, self._agenda.now, arrival.soc_in, 0.0, "left")
         if arrival.done:
+            self._agenda.watchers -= 1
             arrival.done.succeed()
 
     def _start_swap(self, arrival: Arrival) -> None:
-        now = arrival.start_min = self._env.now
+        now = arrival.start_min = self._agenda.now
         fresh = self.rack.take()
         out_kwh = fresh.issued_kwh = fresh.level_kwh
         soc_out = out_kwh / fresh.capacity_kwh
@@ -188,26 +243,32 @@ class Station:
         minutes = self._swap_min + self._swap_min_per_kwh * (above_kwh + below_kwh)
         if arrival.counted:
             self.tally.add_swap(
-                arrival.arrive_min, minutes, cost, arrival.wear_cost, arrival.vehicle
+                arrival.arrive_min,
+                minutes,
+                above_kwh + below_kwh,
+                cost,
+                arrival.wear_cost,
+                arrival.vehicle,
             )
-        if self._context.rows:
+        if self._is_recorded:
             self._record(arrival, now + minutes, soc_out, cost, "swapped")
         if minutes:
             self._in_lanes.append(spent)
-            self._env.timeout(minutes, arrival).callbacks.append(self._free_lane)
+            self._agenda.at(now + minutes, self._free_lane, arrival)
         else:
             self._end_swap(arrival)
 
-    def _free_lane(self, timer: simpy.Event) -> None:
-        assert timer.value is not None
-        self._in_lanes.remove(timer.value.handed_in)
-        self._end_swap(timer.value)
-        self.serve()
+    def _free_lane(self, arrival: Arrival) -> None:
+        assert arrival.handed_in is not None
+        self._in_lanes.remove(arrival.handed_in)
+        self._end_swap(arrival)
+        self._serve()
 
     def _end_swap(self, arrival: Arrival) -> None:
         assert arrival.handed_in is not None
         self.rack.put(arrival.handed_in, arrival.counted)
         if arrival.done:
+            self._agenda.watchers -= 1
             arrival.done.succeed()
 
     def _record(
@@ -220,7 +281,9 @@ class Station:
 
     def _record_stock(self) -> None:
         ready = self.rack.ready if self.settings.packs else math.nan
-        stock = (len(self.queue), ready, max(self.rack.chargers.kw, 0.0))
+        stock = (len(self._queue), ready, self.rack.charging.kw())
         if stock != self._recorded_stock:
             self._recorded_stock = stock
-            self._context.rows["stock"].append((self._context.rep, self.id, self._env.now, *stock))
+            self._context.rows["stock"].append(
+                (self._context.rep, self.id, self._agenda.now, *stock)
+            )

@@ -1,4 +1,4 @@
-"""A station's figures, over the visits that arrive on the counted days."""
+"""A station's figures, over the vehicles that arrive on the counted days."""
 
 import math
 
@@ -15,7 +15,9 @@ from sim.world.stations.waits import Waits
 class StationTally:
     def __init__(self, context: Context, station: StationSettings, rack: Rack) -> None:
         self.arrivals = self.closed = self.stockouts = 0
-        self._queue_at_start = self._queue_at_end = 0
+        self.missing_kwh = [0.0]  # what its packs and its queue lack, each midnight from day 1
+        self._queue_at_start = self._queue_at_end = self._trucks = 0
+        self._trucks_kwh = self._given_kwh = 0.0
         self._context = context
         self._station = station
         self._rack = rack
@@ -29,6 +31,10 @@ class StationTally:
         self._revenue = self._wear_cost = self._demand_cost = 0.0
         self._meter = Meter()
 
+    def add_truck(self, wanted_kwh: float) -> None:
+        self._trucks += 1
+        self._trucks_kwh += wanted_kwh
+
     def add_wait(
         self, arrive_min: float, wait_min: float, for_pack_min: float, for_outage_min: float
     ) -> None:
@@ -39,20 +45,30 @@ class StationTally:
             self._outage_wait_min += for_outage_min
 
     def add_swap(
-        self, arrive_min: float, minutes: float, cost: float, wear_cost: float, vehicle: str
+        self,
+        arrive_min: float,
+        minutes: float,
+        kwh: float,
+        cost: float,
+        wear_cost: float,
+        vehicle: str,
     ) -> None:
         self._swaps_by_half[arrive_min >= self._halfway_min] += 1
         self._lane_min += minutes
+        self._given_kwh += kwh
         self._revenue += cost
         self._wear_cost += wear_cost
         if vehicle:
             self._fleet_swaps += 1
 
-    def end_period(self, period: BillingPeriod, queue: int) -> None:
-        meter, total = self._rack.chargers.read(), self._meter
+    def end_day(self, missing_kwh: float, queue: int) -> None:
+        self.missing_kwh.append(missing_kwh)
         self._queue_at_end = queue
+
+    def end_period(self, period: BillingPeriod, _: int = 0) -> None:
+        meter, total = self._rack.charging.read(), self._meter
         if not self._context.days.counts(period.last_day):
-            self._queue_at_start = queue
+            self._queue_at_start = self._queue_at_end
         else:
             price_kw = self._context.settings.tariff.demand_kw_month * period.month_share
             self._demand_cost += meter.peak_kw * price_kw
@@ -87,11 +103,16 @@ class StationTally:
             "power_saturation": meter.held_back_min / minutes,
             "peak_kw": meter.peak_kw,
             "revenue_per_day": self._revenue / days,
-            "electricity_cost_per_day": (self._rack.energy_cost + self._demand_cost) / days,
+            "electricity_cost_per_day": (self._rack.charging.cost() + self._demand_cost) / days,
             "wear_cost_per_day": self._wear_cost / days,
             "queue_at_end": float(self._queue_at_end),
             "queue_growth_per_day": (self._queue_at_end - self._queue_at_start) / days,
             "wait_first_half_min": ratio(self._wait_min_by_half[0], self._swaps_by_half[0]),
             "wait_second_half_min": ratio(self._wait_min_by_half[1], self._swaps_by_half[1]),
         }
-        return Figures(values, dict.fromkeys(shares, self.arrivals))
+        notes = {
+            "trucks": float(self._trucks),
+            "trucks_wanted_kwh": self._trucks_kwh,
+            "given_kwh": self._given_kwh,
+        }
+        return Figures(values, dict.fromkeys(shares, self.arrivals), notes)
