@@ -16,6 +16,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.parsing import read_usable_settings
 from scenarios.sites import Sites, Tables
 from scenarios.tables import read_usable_tables
+from scenarios.tables.coverage import warn_of_coverage
 from scenarios.tables.files.reading import Reading
 
 FINDINGS_FORMAT = 1
@@ -23,11 +24,22 @@ FINDINGS_FORMAT = 1
 
 @dataclass(frozen=True)
 class Findings:
-    """What `check_scenario` found. A scenario with no `problems` can be used."""
+    """What `check_scenario` found. A scenario with no `problems` can be used.
+
+    Attributes:
+        file: The scenario file that was read.
+        notes: How each file, column, unit, time and datum was understood, a sentence each.
+        snap_m: By site id, the metres by which it was moved to reach a road. Empty without a
+            road network.
+        warnings: Input that can be used, but may not mean what its author intended.
+        problems: Input that cannot be used, the gravest first. Each names a place, a value and a
+            remedy.
+        ok: Whether there are no problems.
+    """
 
     file: Path
-    notes: tuple[str, ...]  # how each file, column, unit and datum was read
-    snap_m: Mapping[str, float]  # by site id, how far it was moved to reach a road
+    notes: tuple[str, ...]
+    snap_m: Mapping[str, float]
     warnings: tuple[str, ...]
     problems: tuple[str, ...]
 
@@ -36,7 +48,11 @@ class Findings:
         return not self.problems
 
     def to_dict(self) -> dict[str, Any]:
-        """The findings as plain values, for JSON."""
+        """The findings as plain values, as `swapfleet check --json` prints them.
+
+        Returns:
+            `format`, and each attribute under its name.
+        """
         return {
             "format": FINDINGS_FORMAT,
             "file": str(self.file),
@@ -51,7 +67,19 @@ class Findings:
 def check_scenario(
     path: str | os.PathLike[str] | None = None, settings: Mapping[str, Any] | None = None
 ) -> Findings:
-    """Read settings, tables and roads, going on past each problem as far as possible."""
+    """Read a scenario's settings, tables and roads, going on past each problem.
+
+    Bad input raises nothing here: it is listed in the result.
+
+    Args:
+        path: A TOML file, a folder that holds `scenario.toml`, or a bundled example's name. By
+            default, the example `shanghai`.
+        settings: Values by dotted key that replace the file's, such as
+            `{"sites.units.weight_kg": "t"}`. By default, none.
+
+    Returns:
+        How everything was understood, with every warning and problem.
+    """
     file, snap_m = Path(path or ""), {}
     reading = Reading()
     with warnings.catch_warnings(record=True) as caught, reading.going_on():
@@ -82,6 +110,8 @@ def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -
     scenario = Scenario(settings, tables)
     with reading.going_on():
         scenario.check()
+    if not reading.problems:
+        warn_of_coverage(settings, tables)
     if any(key.startswith("road") for key in faults):
         return {}  # measuring without a faulty key could, say, ask the wrong server
     check_road_source(scenario)
@@ -90,7 +120,8 @@ def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -
     if not len(scenario.sites.stores):
         return {}
     travel = scenario.travel
-    reading.notes += travel.notes
+    tables_of_types = map(scenario.travel_of, scenario.vehicle_types.values())
+    reading.notes += dict.fromkeys(note for own in tables_of_types for note in own.notes)
     if travel.snap_m is None:
         return {}
     return dict(zip(scenario.sites.ids, travel.snap_m.round(1).tolist(), strict=True))
@@ -99,7 +130,6 @@ def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -
 def _located(sites: Sites) -> Sites:
     """The sites whose coordinates could be read; the others have been reported."""
     kept = np.flatnonzero(~np.isnan(sites.lat))
-    texts = {n: tuple(getattr(sites, n)[i] for i in kept) for n in ("ids", "kinds", "names")}
-    arrays = ("lat", "lon", "open_min", "close_min", "service_min")
-    columns: dict[str, Any] = {**texts, **{name: getattr(sites, name)[kept] for name in arrays}}
-    return replace(sites, quantities={}, **columns)
+    names = ("ids", "kinds", "names", "terms")
+    columns: dict[str, Any] = {n: tuple(getattr(sites, n)[at] for at in kept) for n in names}
+    return replace(sites, lat=sites.lat[kept], lon=sites.lon[kept], quantities={}, **columns)

@@ -1,17 +1,26 @@
-"""Reading the user's tables: sites, dated orders, arrival logs, matrices and plans."""
+"""Reading the user's tables: sites, dated orders, logs, matrices and plans.
+
+Each folder uses only those below it:
+
+    sites/, orders, arrivals, plan_table, matrix/   what each table means
+    stops/     the columns that sites and dated orders share
+    columns/   which column is which, and which rows count
+    files/     from a file to rows of cells
+    cells/     numbers, dates and times as people write them
+"""
 
 from collections.abc import Mapping
 from typing import Any
 
+from scenarios.cargo import limit_names
 from scenarios.errors import InputError
 from scenarios.settings import Settings
-from scenarios.settings.parsing import override_station
 from scenarios.sites import Tables
 from scenarios.tables.arrivals import read_arrivals
 from scenarios.tables.files.reading import Reading
-from scenarios.tables.orders import read_orders
+from scenarios.tables.orders import DatedOrders, find_orders, read_orders
 from scenarios.tables.sites.site_table import read_sites
-from scenarios.tables.stops.quantities import check_orders_fit
+from scenarios.tables.stops.fitting import check_orders_fit
 
 __all__ = ["check_orders_fit", "read_tables", "read_usable_tables", "table_inputs"]
 
@@ -29,34 +38,42 @@ def read_usable_tables(
     settings: Settings, frames: Mapping[str, Any], reading: Reading
 ) -> Tables | None:
     """As much of the tables as can be read, with every problem left in `reading`."""
-    sites, orders, arrivals = None, {}, {}
+    layout, sites, orders, arrivals = None, None, DatedOrders({}, {}), {}
+    unfound: tuple[str, ...] = ()
+    try:  # first, since one export may hold both the orders and their stores
+        layout = find_orders(settings, frames, reading)
+    except InputError as error:
+        unfound = error.problems
     with reading.going_on():
-        sites = read_sites(settings, frames, reading)
+        sites = read_sites(settings, frames, reading, layout.grid if layout else None)
+    reading.problems += unfound
+    if layout:
+        with reading.going_on():
+            orders = read_orders(
+                layout, settings, sites, reading, layout.grid in reading.site_grids
+            )
     if sites is None:
         return None
     with reading.going_on():
-        orders = read_orders(settings, frames, sites, reading)
-    with reading.going_on():
         arrivals = read_arrivals(settings, frames, sites, reading)
-    tables = Tables(sites, orders, arrivals, tuple(reading.notes))
+    tables = Tables(sites, orders.quantities, arrivals, tuple(reading.notes), orders.terms)
     with reading.going_on():
         check_orders_fit(settings, tables)
-    for station, values in sites.station_values.items():
-        with reading.going_on():
-            override_station(settings.stations, values, f"{sites.source}, site {station}")
     return tables
 
 
 def table_inputs(settings: Settings) -> tuple[object, ...]:
     """The settings that reading depends on: while they are equal, so are the tables."""
+    traffics = (settings.stations.traffic, settings.fast_chargers.traffic)
     return (
         settings.sites,
         "datum" in settings.sites.model_fields_set,
-        settings.orders.model_dump(exclude={"scale"}),
+        settings.orders.model_dump(exclude={"scale", "split"}),
         settings.tables,
-        settings.stations.traffic.log,
-        tuple(settings.vehicle.capacity),
+        settings.at_site,
+        [traffic.log for traffic in traffics],
+        limit_names(settings),
+        list(settings.vehicle_types),
         settings.roads.matrix is None,
-        settings.cargo.box_kg,
-        settings.cargo.garment_kg,
+        (settings.cargo.box_kg, settings.cargo.garment_kg, settings.cargo.unit_kg),
     )

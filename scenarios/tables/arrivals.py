@@ -1,8 +1,8 @@
-"""Logs of other customers' arrivals at stations."""
+"""Logs of other customers' arrivals at stations and chargers."""
 
 import datetime
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,158 +12,96 @@ from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
-from scenarios.sites import ArrivalLog, Sites
-from scenarios.tables.cells import Cell, CellError, is_blank, listed, loose_id, plain, shown
-from scenarios.tables.cells.dates import DateReader, is_date
-from scenarios.tables.cells.numbers import UNITS
-from scenarios.tables.cells.times import clock_min
-from scenarios.tables.columns.headers import Schema, unit_in
+from scenarios.sites import ArrivalLog, Kind, Sites
+from scenarios.tables.cells import Cell, CellError, listed, loose_id, plain, shown
+from scenarios.tables.cells.dates import is_date
+from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import check_schema, find_layout, only_layout
-from scenarios.tables.columns.references import read_site_column
+from scenarios.tables.columns.moments import read_moments, warn_of_utc
+from scenarios.tables.columns.references import adopt_site_column, read_site_column
+from scenarios.tables.columns.row_types import read_row_types
+from scenarios.tables.columns.rows import wanted_rows
+from scenarios.tables.columns.shares import read_shares
 from scenarios.tables.columns.table import Table
-from scenarios.tables.columns.vocabulary import LOG_FIELDS
+from scenarios.tables.columns.unread import Doubt, warn_of_unread
+from scenarios.tables.columns.vocabulary import LOG_ASIDES, LOG_FIELDS
+from scenarios.tables.columns.words import says
 from scenarios.tables.files.grid import Grid, frame_grid
 from scenarios.tables.files.reading import Reading
 
 _SHEET_KEY = "tables.log_sheet"
+_DOUBTS = (
+    Doubt("a time", "If it is that of arrival, set {prefix}columns.time = {header}", ("clock",)),
+    Doubt("a date", "If it is that of arrival, set {prefix}columns.date = {header}", ("date",)),
+    Doubt(
+        "a pack's charge",
+        "If it is that on arrival, set {prefix}columns.soc = {header}",
+        clue=r"\bsoc\b|state of charge|battery (level|%)|剩余电量",
+    ),
+    Doubt(
+        "a count of arrivals",
+        "Each row is one arrival. Give each its own row, or give rates in stations.traffic",
+        clue=r"^(count|arrival|vehicles|sessions|swaps|(number|count) (of )?\w+s|次数|车次|数量)$",
+    ),
+)
 
 
 def read_arrivals(
     settings: Settings, frames: Mapping[str, Any], sites: Sites, reading: Reading
 ) -> dict[str, ArrivalLog]:
-    """Each station's log: its own from the sites table, or else its share of the scenario's."""
-    stations_by_file: dict[Path | None, list[int]] = {}
-    shared = None if "arrivals" in frames else settings.stations.traffic.log
-    for site in sites.stations:
-        own = sites.station_values.get(sites.ids[site], {}).get("traffic.log")
-        if own or shared or "arrivals" in frames:
-            stations_by_file.setdefault(own or shared, []).append(int(site))
-    if (shared or "arrivals" in frames) and not len(sites.stations):
-        raise InputError(f"{sites.source} has no station for the arrival log. Add one.")
+    """Each site's log: its own from the sites table, or else its share of the scenario's."""
+    sites_by_file: dict[Path | None, list[int]] = {}
+    for kind, section in (("station", settings.stations), ("charger", settings.fast_chargers)):
+        of_kind = [site for site, own in enumerate(sites.kinds) if own == kind]
+        in_memory = "arrivals" in frames and (kind == "station" or not len(sites.stations))
+        shared = None if in_memory else section.traffic.log
+        if (shared or (in_memory and kind == "charger")) and not of_kind and not reading.problems:
+            lacking = kind if shared else "station"
+            reading.problems.append(
+                f"{sites.source} has no {lacking} for the arrival log. Add one."
+            )
+        for site in of_kind:
+            own = sites.own_values.get(sites.ids[site], {})
+            file = Path(own["traffic.log"]) if own.get("traffic.log") else shared
+            if file or in_memory:
+                sites_by_file.setdefault(file, []).append(site)
     logs: dict[str, ArrivalLog] = {}
-    for file, stations in stations_by_file.items():
+    for file, own_sites in sites_by_file.items():
         with reading.going_on():
             if file is None:
                 grids = [frame_grid(frames["arrivals"], "arrivals")]
             else:
                 grids = reading.sheets(file, settings.tables.log_sheet, _SHEET_KEY)
-            logs |= _read_log(_log_table(grids, reading), stations, sites)
+            table = _log_table(grids, reading)
+            try:
+                logs |= _read_log(table, own_sites, sites)
+            finally:
+                table.describe()
     return logs
 
 
 def _log_table(grids: list[Grid], reading: Reading) -> Table:
-    schema = Schema(LOG_FIELDS, "tables.log_", reading.options.log_columns)
+    own = reading.options
+    given = (own.log_columns, own.log_units, own.log_ignore, own.log_where, own.log_kinds)
+    schema = Schema(LOG_FIELDS, "tables.log_", *given, asides=LOG_ASIDES)
     layouts = [find_layout(grid, schema) for grid in grids]
     layout = only_layout(layouts, lambda layout: "time" in layout.names, _SHEET_KEY)
     check_schema(schema, [layout])
-    table = Table(layout, schema, reading, key="time")
-    table.require("time", "the time of arrival")
-    table.describe()
+    return Table(layout, schema, reading, key="time")
+
+
+def _read_log(table: Table, own_sites: list[int], sites: Sites) -> dict[str, ArrivalLog]:
+    kinds: list[Kind] = [kind for kind in ("station", "charger") if kind in sites.kinds]
+    table.keep(wanted_rows(table))
+    adopt_site_column(table, "station", sites, kinds)
+    table.keep([row_type != "skip" for row_type in read_row_types(table)])
     if not table.rows:
         raise InputError(f"{table.place} has no arrivals. Add some, or do without the log.")
-    return table
-
-
-def _read_log(table: Table, stations: list[int], sites: Sites) -> dict[str, ArrivalLog]:
-    minutes, first_date = _read_times(table)
-    soc, patience = _read_soc(table), table.amounts("patience_min")
-    where = read_site_column(table, "station", sites, "station") if "station" in table else None
-    if where is None and len(stations) > 1:
-        warn(
-            f"{table.place} has no station column, so each of the stations "
-            f"{listed(sites.ids[site] for site in stations)} gets all its arrivals."
-        )
-    in_order = np.argsort(minutes, kind="stable")
-    logs = {}
-    for site in stations:
-        rows = in_order if where is None else in_order[where[in_order] == site]
-        if len(rows):
-            logs[sites.ids[site]] = ArrivalLog(minutes[rows], soc[rows], patience[rows], first_date)
-    return logs
-
-
-def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
-    """Minutes from the first midnight, and that day's date if the log has dates."""
-    for name in filter(table.__contains__, ("time", "date", "day")):
-        blank = [row for row, cell in enumerate(table.cells(name)) if is_blank(cell)]
-        table.reading.report([f"{table.at(row)}: has no {name}. Fill it in." for row in blank])
-    cells, order = table.cells("time"), table.reading.options.date_order
-    if any(not _is_bare_number(cell) and is_date(cell) for cell in cells[:100]):
-        moments = table.read("time", DateReader(cells, order).moment)
-        dates = [moment[0] if moment else None for moment in moments]
-        minutes = np.array([moment[1] if moment else None for moment in moments], dtype=float)
-        return _from_first_date(table, dates, minutes)
-    minutes = np.array(table.read("time", _time_reader(table)), dtype=float)
-    for name in ("date", "day"):
-        if (name == "date" and name in table) or any(map(is_date, table.cells(name)[:100])):
-            dates = table.read(name, DateReader(table.cells(name), order).date)
-            return _from_first_date(table, dates, minutes)
-    # Beside a day's number, minutes may still count from day 1, as in our own tables.
-    if "day" in table and not (minutes > DAY_MIN).any():
-        minutes += (np.array(table.read("day", _day_number), dtype=float) - 1) * DAY_MIN
-    days = int(np.nan_to_num(minutes).max() // DAY_MIN) + 1
-    table.reading.notes.append(f"{table.place}: arrivals from day 1 to day {days:,}.")
-    return minutes, None
-
-
-def _from_first_date(
-    table: Table, dates: list[datetime.date | None], minutes: Floats
-) -> tuple[Floats, datetime.date | None]:
-    known = set(filter(None, dates))
-    if not known:
-        return minutes, None
-    first = min(known)
-    table.reading.notes.append(f"{table.place}: arrivals from {first} to {max(known)}.")
-    return minutes + DAY_MIN * np.array([((date or first) - first).days for date in dates]), first
-
-
-def _is_bare_number(cell: Cell) -> bool:
-    return plain(cell).replace(",", "", 1).replace(".", "", 1).isdigit()
-
-
-def _time_reader(table: Table) -> Callable[[Cell], float]:
-    header = table.columns["time"].header
-    bare = [cell for cell in table.cells("time") if _is_bare_number(cell)]
-    number = table.number_reader("time")
-    if bare and not unit_in(header, "duration") and plain(header) not in UNITS["duration"]:
-        fractions = all(re.fullmatch(r"0([.,]\d+)?", plain(cell)) for cell in bare)
-        if (fractions and any(plain(cell) != "0" for cell in bare)) or all(map(is_date, bare)):
-            raise InputError(
-                f"{table.place}: column {shown(header)} holds numbers such as {shown(bare[0])}, "
-                "which may be minutes or a spreadsheet's times without their format. Format "
-                'them as times, or head the column "arrive_min".'
-            )
-        table.reading.notes.append(f"{table.place}: {shown(header)} counts minutes from day 1.")
-
-    def minutes(cell: Cell) -> float:
-        if isinstance(cell, datetime.timedelta):
-            value = cell.total_seconds() / 60
-        else:
-            value = clock_min(cell) if ":" in plain(cell) else number(cell)
-        if value < 0:
-            raise CellError("is before midnight of day 1. Write 0 or more.")
-        return value
-
-    return minutes
-
-
-def _day_number(cell: Cell) -> int:
-    text = loose_id(plain(cell))
-    if not re.fullmatch(r"[1-9][0-9]{0,4}", text):
-        raise CellError("is not a day. Count days from 1, or write dates.")
-    return int(text)
-
-
-def _read_soc(table: Table) -> Floats:
-    soc = table.amounts("soc")
-    marked = table.unit("soc") or any("%" in plain(cell) for cell in table.cells("soc"))
-    if not marked and (soc > 1).sum() > (soc <= 1).sum():
-        table.reading.notes.append(f"{table.place}: the charge is read as a percentage.")
-        soc = soc / 100
-    elif table.unit("soc") and 0 < np.nan_to_num(soc).max() <= 0.01:
-        # A cell formatted as a percentage already holds the fraction.
-        table.reading.notes.append(f"{table.place}: the charge is read as a fraction.")
-        soc = soc * 100
+    minutes, first_date = np.zeros(len(table.rows)), None
+    with table.reading.going_on():
+        minutes, first_date = _read_times(table)
+    soc, patience = read_shares(table, "soc"), table.amounts("patience_min")
     table.reading.report(
         [
             f"{table.at(row)}: {table.columns['soc'].header} = {shown(cell)} is more than a full "
@@ -172,4 +110,74 @@ def _read_soc(table: Table) -> Floats:
             if soc[row] > 1
         ]
     )
-    return soc
+    where = read_site_column(table, "station", sites, kinds) if "station" in table else None
+    warn_of_unread(table, _DOUBTS)
+    if where is None and len(own_sites) > 1:
+        warn(
+            f"{table.place} has no station column, so each of the sites "
+            f"{listed(sites.ids[site] for site in own_sites)} gets all its arrivals. "
+            "If it has one, name it in tables.log_columns.station."
+        )
+    in_order = np.argsort(minutes, kind="stable")
+    in_order = in_order[~np.isnan(minutes[in_order])]
+    logs = {}
+    for site in own_sites:
+        rows = in_order if where is None else in_order[where[in_order] == site]
+        if len(rows):
+            logs[sites.ids[site]] = ArrivalLog(minutes[rows], soc[rows], patience[rows], first_date)
+    if (absent := [sites.ids[s] for s in own_sites if sites.ids[s] not in logs]) and len(in_order):
+        table.note(f"no arrivals at site {listed(absent)}")
+    return logs
+
+
+def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
+    """Minutes from the first midnight, and that day's date if the log has dates."""
+    columns = table.columns
+    if "date" not in table and any(map(is_date, table.sample("day"))):
+        columns["date"] = columns.pop("day")
+    is_guessed = "time" not in table or columns["time"].is_inferred
+    if is_guessed and holds(table.sample("date"), "clock"):  # its dates have times of their own
+        columns["time"] = columns.pop("date")
+    table.require("time", "the time of arrival")
+    for name in filter(table.__contains__, ("time", "date", "day")):
+        table.report_blanks(name)
+    minutes, ordinals, is_utc = read_moments(table, "time", "date")
+    if is_utc:
+        warn_of_utc(table, ["time"])
+    if ordinals is not None:
+        if np.isnan(ordinals).all():
+            return ordinals, None
+        first, last = (datetime.date.fromordinal(int(f(ordinals))) for f in (np.nanmin, np.nanmax))
+        table.note(f"arrivals from {first} to {last}")
+        return minutes + DAY_MIN * (ordinals - first.toordinal()), first
+    if not (minutes > DAY_MIN).any():  # beside a day's number, minutes may still count from day 1
+        _refuse_unread_dates(table)
+        if "day" in table:
+            minutes += (np.array(table.read("day", _day_number), dtype=float) - 1) * DAY_MIN
+    table.note(f"arrivals from day 1 to day {int(np.nan_to_num(minutes).max() // DAY_MIN) + 1:,}")
+    return minutes, None
+
+
+def _refuse_unread_dates(table: Table) -> None:
+    """Without its dates, all of a log's days would fall on the first."""
+    dated = [
+        column
+        for column in table.unread()
+        if len(sample := table.sample(column)) > 1
+        and (holds(sample, "date") or says(column.header, r"\b(date|day)\b|日期"))
+    ]
+    if dated and "day" not in table:
+        table.claim(column.position for column in dated)
+        raise InputError(
+            f"{table.place}: the times in {shown(table.columns['time'].header)} have no dates, so "
+            "all would fall on day 1. Set tables.log_columns.date to "
+            f"{' or '.join(shown(column.header) for column in dated)}, or add what is no date of "
+            "arrival to tables.log_ignore."
+        )
+
+
+def _day_number(cell: Cell) -> int:
+    text = loose_id(plain(cell))
+    if not re.fullmatch(r"[1-9][0-9]{0,4}", text):
+        raise CellError("is not a day. Count days from 1, or write dates.")
+    return int(text)

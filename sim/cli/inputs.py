@@ -16,14 +16,19 @@ from sim.cli.terminal import complain, print_json, print_table, say
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Start from this bundled example.")
+        str | None,
+        typer.Option(metavar="NAME", help="shanghai (default), shanghai-busy or mixed-fleet."),
+    ] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The truck: van, light, medium or heavy."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a commented scenario and its tables, to edit."""
     from scenarios.examples import write_example
 
-    files = write_example(folder, example)
+    files = write_example(folder, example, preset)
     if as_json:
         print_json({"format": 1, "files": list(map(str, files))})
         return
@@ -63,23 +68,39 @@ def distances(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write here, not to standard output.")
     ] = None,
+    times: Annotated[
+        bool, typer.Option("--times", help="Give minutes instead, for roads.time_matrix.")
+    ] = False,
+    vehicle_type: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The type whose roads to take. Default: the first."),
+    ] = None,
     changes: Changes = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure the km between all sites, as a table for roads.matrix."""
+    import numpy as np
+
+    from scenarios.errors import InputError
     from scenarios.spreadsheet import csv_bytes
-    from scenarios.tables.matrix import matrix_csv
+    from scenarios.tables.matrix import square_csv
 
     if out:
         MATRIX.check(out)
     with progress_bar():
         loaded = load(scenario, changes)
-        km = loaded.travel.km
+        types = loaded.vehicle_types
+        if vehicle_type is not None and vehicle_type not in types:
+            raise InputError(f"--vehicle-type {vehicle_type}: choose one of {', '.join(types)}.")
+        travel = loaded.travel_of(types[vehicle_type]) if vehicle_type else loaded.travel
+    ids, corner = loaded.sites.ids, "minutes" if times else "id"
+    values = np.where(travel.has_road, travel.minutes if times else travel.km, np.inf)
     if out:
-        MATRIX.write(out, csv_bytes(matrix_csv(loaded)))
+        MATRIX.write(out, csv_bytes(square_csv(ids, values, corner)))
     if as_json:
-        print_json({"format": 1, "ids": loaded.sites.ids, "km": km.round(6).tolist()})
+        rows = np.where(travel.has_road, values.round(6), np.array(None)).tolist()
+        print_json({"format": 1, "ids": ids, "minutes" if times else "km": rows})
     elif out:
-        say(f"Wrote the distances between {len(km):,} sites to {out}.")
+        say(f"Wrote the {'times' if times else 'distances'} between {len(ids):,} sites to {out}.")
     else:
-        sys.stdout.buffer.write(csv_bytes(matrix_csv(loaded)))
+        sys.stdout.buffer.write(csv_bytes(square_csv(ids, values, corner)))

@@ -3,30 +3,37 @@
 import datetime
 import re
 from collections.abc import Iterable
+from functools import cache
+from zoneinfo import ZoneInfo
 
 from scenarios.tables.cells import Cell, CellError, plain
-from scenarios.tables.cells.times import clock_min
+from scenarios.tables.cells.times import STAMP_TIME, clock_min
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*")
 _WEEKDAY = re.compile(
     r"\(?(\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|(星期|周|週)[一二三四五六日天])\)?,?"
 )
-_TIME = re.compile(
-    r"(?:^|t|\s)((?:[上下]午\s*)?\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?m\.?)?)"
-    r"\s*(?:z|utc|[-+]\d\d:?\d\d)?$"
-)
+_ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d|\d\d/\d\d/\d{4})[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(Z?)")
+_COMPACT_STAMP = re.compile(r"^((?:19|20)\d{6})[t _]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?(z?)$")
+_ORDER_NAMES = {"ymd": "year, month, day", "dmy": "day, month, year", "mdy": "month, day, year"}
+_MIDNIGHT = re.compile(r"|0?0:00(:00([.,]0+)?)?|12:00(:00)? ?am")
 _ORDERS = ("ymd", "dmy", "mdy")
 _YEARS = range(1950, 2200)
 _SERIAL_ZERO = datetime.datetime(1899, 12, 30)
 _SERIALS = (36526, 73050)  # the years 2000 to 2099
 
 
-def _split(cell: Cell) -> tuple[str, str]:
-    """The date's text and the time's."""
+def _split(cell: Cell) -> tuple[str, str, str]:
+    """The texts of the date, the time and the zone."""
+    if isinstance(cell, str) and (usual := _ISO_STAMP.fullmatch(cell)):
+        return usual[1], usual[2], usual[3].lower()
     text = _WEEKDAY.sub("", plain(cell)[:80]).strip(" '")
-    time = _TIME.search(text)
-    return (text[: time.start()].strip(" ,"), time[1]) if time else (text, "")
+    if compact := _COMPACT_STAMP.match(text):
+        return compact[1], f"{compact[2]}:{compact[3]}:{compact[4] or '00'}", compact[5]
+    if time := STAMP_TIME.search(text):
+        return text[: time.start()].strip(" ,"), time[1], time[2] or ""
+    return text, "", ""
 
 
 def _serial(text: str) -> datetime.datetime | None:
@@ -42,6 +49,7 @@ def _readings(text: str) -> dict[str, datetime.date]:
     if serial := _serial(text):
         return dict.fromkeys(_ORDERS, serial.date())
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", re.sub(r"(?<=\d)(st|nd|rd|th)", "", text))
+    text = re.sub(r"^(\d\d?)([a-z]{3})(\d+)$", r"\1-\2-\3", text)
     parts = re.split(r"[-/.,\s年月]+", text.rstrip("日号號."))
     if len(parts) != 3:
         return {}
@@ -72,18 +80,70 @@ def is_date(cell: Cell) -> bool:
     return bool(_readings(_split(cell)[0]))
 
 
-class DateReader:
-    """Reads the cells of one column in the order of day and month that fits them all."""
+def has_time(cell: Cell) -> bool:
+    """Whether a date has a time of day other than the midnight that exports add to it."""
+    day, time, _ = _split(cell)
+    serial = _serial(day)
+    return serial.time() != datetime.time() if serial else not _MIDNIGHT.fullmatch(time)
 
-    def __init__(self, cells: Iterable[Cell], order: str | None) -> None:
-        texts = {_split(cell)[0] for cell in set(cells)}
+
+def _offset(zone: str) -> datetime.timedelta:
+    """How far a zone such as `z` or `+08:00` is ahead of UTC."""
+    shift = re.search(r"([-+])(\d\d):?(\d\d)?", zone)
+    if not shift:
+        return datetime.timedelta()
+    minutes = int(shift[2]) * 60 + int(shift[3] or 0)
+    return datetime.timedelta(minutes=-minutes if shift[1] == "-" else minutes)
+
+
+class DateReader:
+    """Reads the cells of one column in the order of day and month that fits them all.
+
+    Timestamps that name their zone are turned to `time_zone`, or else read as written.
+    """
+
+    def __init__(
+        self, cells: Iterable[Cell], order: str | None, time_zone: str | None = None
+    ) -> None:
+        texts, zones = set(), set()
+        for text, _, zone in map(_split, set(cells)):
+            texts.add(text)
+            zones.add(zone)
         self._readings = {text: _readings(text) for text in texts}
         fitting = set(_ORDERS).intersection(*filter(None, self._readings.values()))
         self._orders = {order} if order else fitting
+        self._zone = ZoneInfo(time_zone) if time_zone else None
+        self._date, self._clock_min = cache(self._read_date), cache(clock_min)
+        self.has_zones = any(zones)
+        self.is_utc = self.has_zones and not any(map(_offset, zones))
+
+    @property
+    def order(self) -> str:
+        """The order that was taken, in words; empty if the dates leave no choice."""
+        is_open = any(
+            0 < len(dates) < len(_ORDERS) or len({*dates.values()}) > 1
+            for dates in self._readings.values()
+        )
+        return _ORDER_NAMES[next(iter(self._orders))] if is_open and len(self._orders) == 1 else ""
 
     def date(self, cell: Cell) -> datetime.date:
         """The cell's date."""
-        readings = self._readings[_split(cell)[0]]
+        return self.moment(cell)[0] if self._zone else self._date(_split(cell)[0])
+
+    def moment(self, cell: Cell) -> tuple[datetime.date, float]:
+        """The cell's date and its minutes from midnight."""
+        day, time, zone = _split(cell)
+        date = self._date(day)
+        minutes = self._clock_min(time or _serial(day) or "0:00")
+        if not (zone and self._zone):
+            return date, minutes
+        midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
+        moment = midnight + datetime.timedelta(minutes=minutes) - _offset(zone)
+        local = moment.astimezone(self._zone)
+        return local.date(), clock_min(local.time())
+
+    def _read_date(self, text: str) -> datetime.date:
+        readings = self._readings[text]
         if not readings:
             raise CellError("is not a date. Write it with its year, as in 2024-03-01.")
         dates = sorted({date for order, date in readings.items() if order in self._orders})
@@ -98,9 +158,3 @@ class DateReader:
                 'Set tables.date_order to "dmy", "mdy" or "ymd".'
             )
         return dates[0]
-
-    def moment(self, cell: Cell) -> tuple[datetime.date, float]:
-        """The cell's date and its minutes from midnight, on the clock as written."""
-        day, time = _split(cell)
-        serial = _serial(day)
-        return self.date(cell), clock_min(serial or time or "0:00")

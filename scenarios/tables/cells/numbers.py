@@ -1,9 +1,11 @@
 """Numbers as people type them: either decimal sign, grouped digits, and units."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterable
 
+from scenarios.clock import DAY_MIN
 from scenarios.settings.section import LARGEST
 from scenarios.tables.cells import Cell, CellError, plain
 from scenarios.tables.cells.times import clock_min
@@ -39,6 +41,8 @@ UNITS: dict[str, dict[str, float]] = {
     "count": dict.fromkeys(["pc", "pcs", "pieces", "units", "count", "件", "个", "個"], 1),
 }
 UNITS["boxes"] |= UNITS["count"]
+# The digits of a clock have no factor; `bare_times` reads them.
+UNITS["clock"] = {**UNITS["duration"], "day_share": DAY_MIN, "hhmm": math.nan, "hhmmss": math.nan}
 
 _LONGEST_CLOCK_SPAN_MIN = 180  # 0:15 is a quarter of an hour, but 15:00 may be too
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}  # the decimal sign and the grouping sign

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import zip_longest
 
 from scenarios.errors import InputError, nearest_word
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, plain, shown
 from scenarios.tables.cells.dates import is_date
 from scenarios.tables.cells.numbers import UNITS
-from scenarios.tables.columns.headers import Match, Schema, is_unit
+from scenarios.tables.columns.headers import Evidence, Match, Schema, common_words, is_unit
+from scenarios.tables.columns.matching import match_columns
 from scenarios.tables.columns.vocabulary import SIMPLIFIED, TOTAL_WORDS
+from scenarios.tables.columns.words import key_of
 from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
 
 _TOTAL = re.compile(rf"(?:{TOTAL_WORDS})(?:\s*[:(].*|\s+\d+ \w+)?|.{{0,12}}(?:小计|合计|\btotal):?")
@@ -47,10 +49,20 @@ class Layout:
 def find_layout(
     grid: Grid, schema: Schema, also_header: Callable[[Cell], bool] | None = None
 ) -> Layout:
+    """Find a sheet's headers, and settle what each column is."""
+    found = _header_rows(grid, schema, also_header)
+    matches = match_columns(found.headers, grid.rows[found.first_row :], schema)
+    return replace(found, matches=matches)
+
+
+def _header_rows(grid: Grid, schema: Schema, also_header: Callable[[Cell], bool] | None) -> Layout:
     """Take the row with the most known headers, completed by the rows next to it."""
 
+    match = cache(schema.match)
+
     def at(position: int, headers: list[Cell]) -> Layout:
-        return Layout(grid, headers, [schema.match(cell) for cell in headers], position + 1)
+        common = common_words(headers)
+        return Layout(grid, headers, [match(cell, common) for cell in headers], position + 1)
 
     def score(layout: Layout) -> int:
         others = also_header and layout.names and any(map(also_header, layout.headers))
@@ -89,7 +101,8 @@ def only_layout(layouts: Sequence[Layout], fits: Callable[[Layout], bool], key: 
 def check_schema(schema: Schema, layouts: Sequence[Layout]) -> None:
     """Raise `InputError` if the settings name a column that we or the user's tables lack."""
     problems = []
-    chosen = {m.name for layout in layouts for m in layout.matches if m and m.is_chosen}
+    matches = (match for layout in layouts for match in layout.matches if match)
+    chosen = {match.name for match in matches if match.evidence == Evidence.CHOSEN}
     headers = [as_written(cell) for layout in layouts for cell in layout.headers if cell != ""]
     for setting, values in (("columns", schema.columns), ("units", schema.units)):
         for name, value in values.items():
@@ -105,6 +118,10 @@ def check_schema(schema: Schema, layouts: Sequence[Layout]) -> None:
                 if plain(value) not in units:
                     remedy = _choice(value, units) if units else "Remove the key."
                     problems.append(f"{key}: {name} has no such unit. {remedy}")
+    for header in schema.where:
+        if key_of(header) not in map(key_of, headers):
+            place, remedy = layouts[0].grid.place, _choice(header, headers)
+            problems.append(f"{place} has no column for {schema.prefix}where.{header}. {remedy}")
     if problems:
         raise InputError(*problems)
 

@@ -1,37 +1,107 @@
 """Columns that name sites of the sites table."""
 
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
+
 import numpy as np
 
 from scenarios.arrays import Ints
-from scenarios.errors import nearest_word
+from scenarios.errors import nearest_word, warn
 from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import Cell, IdFinder, as_id, shown
+from scenarios.tables.columns.headers import Evidence
 from scenarios.tables.columns.table import Table
 from scenarios.tables.files.reading import MOST_ALIKE_PROBLEMS
+from scenarios.wording import counted
+
+_SHORTEST_TELLING_NUMBER = 4  # digits; any column of counts holds the ids 1, 2 and 3
 
 
-def read_site_column(table: Table, name: str, sites: Sites, kind: Kind) -> Ints:
-    """The site that each row names by its id or its name; -1, and reported, where there is none."""
-    finder = IdFinder(sites.ids)
+def _finder(sites: Sites) -> Callable[[Cell], int | None]:
+    ids = IdFinder(sites.ids)
     by_name: dict[str, int | None] = {}
-    for position, site_name in enumerate(sites.names):
-        by_name[site_name] = None if site_name in by_name or not site_name else position
-    cells = table.cells(name)
-    first_rows = {cell: row for row, cell in reversed(list(enumerate(cells)))}
-    found: dict[Cell, int] = {}
+    for position, name in enumerate(sites.names):
+        by_name[name] = None if name in by_name or not name else position
+
+    @cache
+    def find(cell: Cell) -> int | None:
+        site = ids.find(as_id(cell))
+        return by_name.get(as_id(cell)) if site is None else site
+
+    return find
+
+
+def adopt_site_column(table: Table, name: str, sites: Sites, kinds: Collection[Kind]) -> None:
+    """Where no header says which column names the sites, take the one whose cells do."""
+    own, find = table.columns.get(name), _finder(sites)
+
+    def share(sample: Sequence[Cell]) -> float:
+        found = [site for site in map(find, sample) if site is not None]
+        return sum(sites.kinds[site] in kinds for site in found) / max(len(sample), 1)
+
+    if own and (own.evidence <= Evidence.OURS or share(table.sample(own)) >= 0.5):
+        if own.evidence == Evidence.VAGUE:
+            _warn_of_numbering(table, name, share)
+        return
+    for column in table.unread():
+        sample = table.sample(column)
+        texts = map(as_id, sample)
+        is_telling = any(not t.isdigit() or len(t) >= _SHORTEST_TELLING_NUMBER for t in texts)
+        if is_telling and share(sample) > 0.5:
+            table.columns[name] = column._replace(evidence=Evidence.CLUE)
+            table.key = table.columns[name] if name == "id" else table.key
+            return
+
+
+def _warn_of_numbering(table: Table, name: str, share: Callable[[Sequence[Cell]], float]) -> None:
+    """A bare `id` that counts the rows finds the stores 1, 2 and 3 as well as their own ids do."""
+    texts = list(map(as_id, table.cells(name)))
+    if len(texts) < 2 or texts != [str(row + 1) for row in range(len(texts))]:
+        return
+    if rivals := [column for column in table.unread() if share(table.sample(column)) == 1]:
+        warn(
+            f"{table.place}: column {shown(table.columns[name].header)} is read as the site, but "
+            f"may only number the rows. Set {table.schema.prefix}columns.{name} to it, or to "
+            f"{shown(rivals[0].header)}."
+        )
+
+
+def read_site_column(
+    table: Table, name: str, sites: Sites, kinds: Sequence[Kind], matters: Sequence[bool] = ()
+) -> Ints:
+    """The site that each row names by its id or its name, or -1.
+
+    That is a fault, unless the site was left out on purpose, or is of another kind in a row that
+    holds nothing that `matters`.
+    """
+    find, cells, header = _finder(sites), table.cells(name), table.columns[name].header
+    found = {cell: find(cell) for cell in dict.fromkeys(cells)}
+    usable = {c: at for c, at in found.items() if at is not None and sites.kinds[at] in kinds}
+    left_out = {c for c, at in found.items() if at is None and table.reading.is_left_out(as_id(c))}
+    faulty: dict[Cell, int] = {}
+    for row, cell in enumerate(cells if len(usable) + len(left_out) < len(found) else ()):
+        is_idle = found[cell] is not None and len(matters) and not matters[row]
+        if cell not in usable and cell not in left_out and not is_idle:
+            faulty.setdefault(cell, row)
     problems: list[str] = []
-    for cell in dict.fromkeys(cells):
-        text = as_id(cell)
-        site = finder.find(text)
-        site = by_name.get(text) if site is None else site
-        found[cell] = site if site is not None and sites.kinds[site] == kind else -1
-        if found[cell] < 0:
-            suggest = site is None and len(problems) < MOST_ALIKE_PROBLEMS
-            nearest = nearest_word(text, sites.ids) if suggest else None
-            problems.append(
-                f"{table.at(first_rows[cell])}: {table.columns[name].header} = {shown(cell)} is "
-                f"not a {kind} in {sites.source}. "
-                + (f"Did you mean {shown(nearest)}?" if nearest else "Correct it, or add it there.")
-            )
+    for cell, row in faulty.items():
+        suggest = found[cell] is None and len(problems) < MOST_ALIKE_PROBLEMS
+        nearest = nearest_word(as_id(cell), sites.ids) if suggest else None
+        problems.append(
+            f"{table.at(row)}: {header} = {shown(cell)} is not a {' or '.join(kinds)} in "
+            f"{sites.source}. "
+            + (f"Did you mean {shown(nearest)}?" if nearest else "Correct it, or add it there.")
+        )
+    if problems:
+        prefix = table.schema.prefix
+        problems[0] += (
+            f" To leave such rows out, list the ones to keep in {prefix}where."
+            if usable
+            else f" If another column names the site, set {prefix}columns.{name}; if none does, "
+            f"add this one to {prefix}ignore."
+        )
     table.reading.report(problems)
-    return np.array([found[cell] for cell in cells], dtype=np.int64)
+    if left_out:
+        rows = counted(sum(cell in left_out for cell in cells), "row")
+        table.note(f"{rows} left out with their sites")
+    return np.array([usable.get(cell, -1) for cell in cells], dtype=np.int64)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError
 from scenarios.tables.cells import (
     Cell,
     CellError,
@@ -20,9 +20,10 @@ from scenarios.tables.cells import (
     shown,
 )
 from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
-from scenarios.tables.columns.headers import Match, Schema
+from scenarios.tables.columns.contents import holds, sample_of
+from scenarios.tables.columns.headers import Evidence, Match, Schema
 from scenarios.tables.columns.layout import Layout, is_remark, is_total, sums_up
-from scenarios.tables.columns.vocabulary import SIMPLIFIED
+from scenarios.tables.columns.matching import numbered_headers
 from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
 
@@ -30,6 +31,7 @@ Value = TypeVar("Value")
 
 _EVIDENCE_ROWS = 2000
 _FOOTER_ROWS = 4
+_OUR_UNITS = {"mass": "kg", "duration": "min", "volume": "m3", "power": "kw", "distance": "km"}
 
 
 class Column(NamedTuple):
@@ -38,6 +40,17 @@ class Column(NamedTuple):
     position: int
     header: str
     unit: str = ""
+    evidence: Evidence = Evidence.CHOSEN
+
+    @property
+    def is_inferred(self) -> bool:
+        return self.evidence >= Evidence.REWORDED
+
+
+def _is_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or (
+        cell[-1:].isdigit() and cell[:1].isalnum() and ": " not in cell
+    )
 
 
 class Table:
@@ -46,16 +59,19 @@ class Table:
     def __init__(self, layout: Layout, schema: Schema, reading: Reading, key: str) -> None:
         self.place = layout.grid.place
         self.headers = layout.headers
+        self.names = numbered_headers(layout.headers)  # by which settings mean the columns
         self.reading = reading
         self.schema = schema
         self._layout = layout
+        self._notes: list[str] = []
+        self._claimed: set[int] = set()
         self.columns = {name: self._best_column(name) for name in sorted(layout.names)}
         self.key = self.columns.get(key) or self.columns.get("name")
         self.rows: list[list[Cell]] = []
         self.row_numbers: list[int] = []
         self._skipped: list[str] = []
-        self._claimed: set[int] = set()
         self._take_rows()
+        self._rows_read = len(self.rows)
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -66,22 +82,29 @@ class Table:
             for position, match in enumerate(self._layout.matches)
             if match and match.name == name
         )
-        columns = [Column(at, as_written(self.headers[at]), match.unit) for match, at in found]
-        if len(found) > 1:
-            best, second = found[0][0], found[1][0]
-            if best.rank == second.rank or (self.schema.fields[name].sole and not best.is_sure):
-                setting = f", or set {self.schema.prefix}columns.{name}" * bool(self.schema.prefix)
-                self.reading.problems.append(
-                    f"{self.place}: columns {shown(columns[0].header)} and "
-                    f"{shown(columns[1].header)} both look like {name}. Rename one{setting}."
-                )
-        return columns[0]
+        (best, position), body = found[0], self._layout.grid.rows[self._layout.first_row :]
+        for rival, at in found[1:]:
+            is_tied = rival[:2] == best[:2] or (self.schema.fields[name].sole and not best.is_sure)
+            if all(row[at : at + 1] == row[position : position + 1] for row in body):
+                self._claimed.add(at)  # a join repeats columns
+            elif is_tied and not rival.is_inferred:
+                self.reading.problems.append(self._tie(name, position, at))
+        return Column(position, as_written(self.headers[position]), best.unit, best.evidence)
+
+    def _tie(self, name: str, first: int, second: int) -> str:
+        one, other, prefix = shown(self.names[first]), shown(self.names[second]), self.schema.prefix
+        remedy = f", or set {prefix}columns.{name} to the one to read" * bool(prefix)
+        if self.headers[second] != self.names[second]:
+            remedy = f", or add {other} to {prefix}ignore" * bool(prefix)
+            if f"{name}_2" in self.schema.fields:
+                remedy += f". For a second window, set {prefix}columns.{name}_2 = {other}"
+        return f"{self.place}: columns {one} and {other} both look like {name}. Rename one{remedy}."
 
     def _take_rows(self) -> None:
         grid, first, width = self._layout.grid, self._layout.first_row, len(self.headers)
         overlong = []
         for number, row in zip(grid.row_numbers[first:], grid.rows[first:], strict=True):
-            cells = row[:width] + [""] * (width - len(row))
+            cells = row if len(row) == width else row[:width] + [""] * (width - len(row))
             if self._is_aside(cells, row):
                 self._skipped.append(f"{number} ({shown(next(c for c in row if c != ''))})")
             elif len(row) > width and not all(map(is_blank, row[width:])):
@@ -100,6 +123,8 @@ class Table:
         key = cells[self.key.position] if self.key else ""
         if row == grid.rows[self._layout.first_row - 1]:
             return True
+        if _is_figure(key) and _is_figure(row[0]) and row.count("") < len(row) - 1:
+            return False  # the usual row of a long table, known quickly
         if is_total(key) or is_blank(key):
             figures = ["" if is_total(cell) else cell for cell in cells]
             if figures != cells and not self._is_site(figures):
@@ -123,12 +148,29 @@ class Table:
         if name not in self:
             raise self.lacks(f"{meaning}. Head one {shown(name)}", name)
 
+    def report_blanks(self, name: str) -> None:
+        """Report the rows that leave a column empty."""
+        cells, header = self.cells(name), self.columns[name].header
+        blanks = set(filter(is_blank, set(cells)))
+        self.reading.report(
+            [
+                f"{self.at(row)}: has no {name} in column {shown(header)}. Fill it in."
+                for row, cell in enumerate(cells)
+                if cell in blanks
+            ]
+        )
+
     def lacks(self, what_and_remedy: str, name: str) -> InputError:
         """The error for a missing column, with the setting that would name it."""
         headers = listed((shown(header) for header in self.headers if header != ""), 20)
+        content = self.schema.fields[name].holds
+        fitting = [column for column in self.unread() if holds(self.sample(column), content)]
+        is_telling = content not in ("text", "number", "degrees") and 0 < len(fitting) < 4
+        likely = " or ".join(shown(column.header) for column in fitting)
         return InputError(
             f"{self.place} has no column for {what_and_remedy}, or name yours in "
-            f"{self.schema.prefix}columns.{name}. Its headers are {headers}."
+            f"{self.schema.prefix}columns.{name}{f', perhaps {likely}' * is_telling}. "
+            f"Its headers are {headers}."
         )
 
     def at(self, row: int) -> str:
@@ -169,7 +211,7 @@ class Table:
                 ]
             )
             is_foreign = len(faults) > 1 and all(value is None for value in values.values())
-            if is_foreign and self.schema.prefix in ("sites.", "orders."):
+            if is_foreign and self.schema.prefix:
                 remedy = f"add it to {self.schema.prefix}ignore"
                 self.reading.problems[-1] += f" If the column is about something else, {remedy}."
         return [values[cell] for cell in cells]
@@ -180,16 +222,22 @@ class Table:
         written = self.columns[name].unit if name in self else ""
         if name == "weight_kg" and not (name in self and "kg" in plain(self.columns[name].header)):
             written = written or self._layout.weight_unit
-        return plain(self.schema.units.get(name, "")) or (written if written in units else "")
+        chosen = plain(self.schema.units.get(name, ""))
+        return next((unit for unit in (chosen, written) if unit in units), "")
+
+    def is_bare(self, name: str) -> bool:
+        """Whether a column's numbers come without a unit or a colon."""
+        return not any(re.search(r"[:\w]\D$|:", plain(cell)) for cell in self.sample(name))
 
     def number_reader(self, name: str, column: Column | None = None) -> Callable[[Cell], float]:
         """Reads the cells of our column `name`, or of another that counts the same, in our unit."""
         dimension = self.schema.fields[name].dimension
         own = self.columns.get(name)
-        if own and own.unit and not self.unit(name) and dimension in ("mass", "duration", "volume"):
+        is_unknown = own and own.unit and not self.unit(name) and not own.unit.startswith("hh:mm")
+        if own and is_unknown and dimension in ("mass", "duration", "volume"):
             self.reading.problems.append(
                 f"{self.place}: column {shown(own.header)} has the unknown unit {shown(own.unit)}. "
-                f"Put one of {listed(UNITS[dimension], 30)} in the header."
+                f"Set {self.schema.prefix}units.{name} to one of {listed(UNITS[dimension], 30)}."
             )
         scale = UNITS.get(dimension, {}).get(self.unit(name), 1)
         sign = self.reading.options.decimal or decimal_sign(self.cells(column or name))
@@ -208,8 +256,10 @@ class Table:
         rows = self.rows[:_EVIDENCE_ROWS]
         return decimal_sign(c for row in rows for at, c in enumerate(row) if at not in texts)
 
-    def amounts(self, name: str, column: Column | None = None) -> Floats:
-        """A column of numbers that cannot be negative; NaN where a cell is blank."""
+    def amounts(
+        self, name: str, column: Column | None = None, signless: Sequence[bool] = ()
+    ) -> Floats:
+        """Numbers that cannot be negative, but in `signless` rows; NaN where a cell is blank."""
         number = self.number_reader(name, column)
 
         def amount(cell: Cell) -> float:
@@ -217,53 +267,58 @@ class Table:
                 raise CellError("is negative. Write 0 or more.")
             return value
 
-        return np.array(self.read(column or name, amount), dtype=float)
+        if not any(signless):
+            return np.array(self.read(column or name, amount), dtype=float)
+        signed = self.read(column or name, amount, only=[not each for each in signless])
+        others = self.read(column or name, lambda cell: abs(number(cell)), only=signless)
+        return np.fmax(np.array(signed, dtype=float), np.array(others, dtype=float))
+
+    def sample(self, column: str | Column) -> list[Cell]:
+        """Some of the different cells of a column, by which to judge it."""
+        found = self.columns.get(column) if isinstance(column, str) else column
+        return sample_of(self.rows, found.position) if found else []
 
     def claim(self, positions: Iterable[int]) -> None:
         """Count columns as read that are not among ours, such as those headed by a date."""
         self._claimed.update(positions)
 
+    def is_ignored(self, position: int) -> bool:
+        return any(map(self.schema.ignores, (self.headers[position], self.names[position])))
+
     def unread(self) -> list[Column]:
-        """The columns that hold something and are neither ours nor knowingly ignored."""
+        """The columns that hold something and are neither read nor knowingly ignored."""
         taken = self._claimed | {column.position for column in self.columns.values()}
         return [
-            Column(position, as_written(header))
-            for position, header in enumerate(self.headers)
+            Column(position, as_written(name))
+            for position, name in enumerate(self.names)
             if position not in taken
-            and not self.schema.ignores(header)
+            and not self.is_ignored(position)
             and not all(is_blank(row[position]) for row in self.rows)
         ]
 
-    def unread_like(self, clues: str) -> list[Column]:
-        """The unread columns of figures whose header matches the pattern `clues`."""
-        return [
-            column
-            for column in self.unread()
-            if re.search(clues, plain(column.header).translate(SIMPLIFIED).replace("_", " "))
-            and any(re.match(r"\d", plain(cell)) for cell in self.cells(column))
-        ]
+    def note(self, text: str) -> None:
+        """Tell `check` how something was read."""
+        self._notes += [text] * (text not in self._notes)
 
-    def warn_unread(self, column: Column, looks_like: str, remedy: str) -> None:
-        """Warn that a column which seems to matter is not read."""
-        warn(
-            f"{self.place}: column {shown(column.header)} looks like {looks_like} but is not read. "
-            f"{remedy}, or add it to {self.schema.prefix}ignore."
-        )
+    def _unit_note(self, name: str) -> str:
+        dimension = self.schema.fields[name].dimension
+        unit = self.unit(name) or _OUR_UNITS.get(dimension)
+        return f" (in {unit})" if unit and dimension != "clock" else ""
 
     def describe(self) -> None:
-        """Note how the table was understood."""
+        """Note how the table was understood, once all its columns have been read."""
         header_row = self._layout.grid.row_numbers[self._layout.first_row - 1]
         columns = [
-            f"{shown(column.header)} as {name}" + f" (in {self.unit(name)})" * bool(self.unit(name))
+            f"{shown(column.header)} as {name}{self._unit_note(name)}"
             for name, column in sorted(self.columns.items(), key=lambda item: item[1])
         ]
         unread = [shown(column.header) for column in self.unread()]
         form = self._layout.grid.form + ", with decimal commas" * (self._sign == "comma")
         notes = [
-            f"{form}; {counted(len(self.rows), 'row')} under the headers"
+            f"{form}; {counted(self._rows_read, 'row')} under the headers"
             + f" in row {header_row}" * bool(header_row),
             f"read {listed(columns, 40)}",
             f"did not read {listed(unread, 40)}" * bool(unread),
             f"skipped as totals or remarks, row {listed(self._skipped)}" * bool(self._skipped),
         ]
-        self.reading.notes += [f"{self.place}: {note}." for note in notes if note]
+        self.reading.notes += [f"{self.place}: {note}." for note in notes + self._notes if note]

@@ -13,6 +13,10 @@ MOST_CELLS = 40_000_000
 MOST_TITLE_ROWS = 40
 
 
+class TooLongError(InputError):
+    """A table is over a limit on its size."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The rows that hold anything, which may differ in length."""
@@ -40,7 +44,7 @@ def filled_rows(
         cells += len(row)
         if len(rows) > most_rows or cells > MOST_CELLS:
             limit = f"{MOST_CELLS:,} cells" if cells > MOST_CELLS else f"{most_rows:,} rows"
-            raise InputError(
+            raise TooLongError(
                 f"{place} is over the limit of {limit} for such a table. Check that it is the "
                 "right file, or split the study by region or by period."
             )

@@ -1,12 +1,12 @@
 """One reading of a scenario's tables: the files opened, the notes made, the problems met."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.settings.tables import TableSettings
-from scenarios.tables.cells import listed, plain, shown
+from scenarios.tables.cells import listed, loose_id, plain, shown
 from scenarios.tables.files.delimited import delimited_grid
 from scenarios.tables.files.grid import MOST_ROWS, Grid
 from scenarios.text import decode, read_bytes
@@ -23,6 +23,8 @@ class Reading:
         self.options = options or TableSettings()
         self.notes: list[str] = []
         self.problems: list[str] = []
+        self.site_grids: list[Grid] = []
+        self._left_out: set[str] = set()
         self._grids: dict[Path, list[Grid]] = {}
 
     def grids(self, path: Path, most_rows: int = MOST_ROWS) -> list[Grid]:
@@ -56,6 +58,13 @@ class Reading:
                 f"{shown_path(path)} has no filled sheet for {key} = {shown(sheet)}. {remedy}"
             )
         return named[:1]
+
+    def leave_out(self, sites: Iterable[str]) -> None:
+        """Remember ids and names whose rows were dropped, so that other tables may name them."""
+        self._left_out.update(loose_id(site) for site in sites if site)
+
+    def is_left_out(self, site: str) -> bool:
+        return loose_id(site) in self._left_out
 
     def report(self, problems: Sequence[str]) -> None:
         """Add problems of one kind, counting those beyond the first screenful."""

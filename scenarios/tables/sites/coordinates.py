@@ -11,12 +11,14 @@ from scenarios.datum import in_china, to_wgs84
 from scenarios.errors import warn
 from scenarios.settings.tables import SiteSettings
 from scenarios.tables.cells import Cell, CellError, is_blank, listed, plain, shown
-from scenarios.tables.columns.headers import datum_in, key_of
+from scenarios.tables.columns.headers import datum_in
 from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.words import key_of, says
 from scenarios.tables.files.reading import Reading
 
 PAIR_COLUMNS = ("lon_lat", "lat_lon", "coordinates")
 
+_ADDRESS_CLUES = r"addr|adres|street|strasse|post ?code|postal|\bzip|\bplz|direccion|地址"
 _FAR_KM = 1000
 _KM_PER_DEGREE = 111.2
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
@@ -43,6 +45,11 @@ def read_coordinates(table: Table, settings: SiteSettings, needed: bool) -> tupl
     if needed and not has_coordinates(set(table.columns)):
         missing = "lon" if "lat" in table else "lat"
         remedy = 'Head two columns "lat" and "lon", give distances in roads.matrix'
+        if addresses := [header for header in table.headers if says(header, _ADDRESS_CLUES)]:
+            remedy = (
+                f"Addresses such as those in {shown(addresses[0])} are not looked up: have a "
+                f"geocoder turn them into degrees. {remedy}"
+            )
         table.reading.problems += table.lacks(f"coordinates. {remedy}", missing).problems
     elif needed:
         table.reading.report(
@@ -52,7 +59,7 @@ def read_coordinates(table: Table, settings: SiteSettings, needed: bool) -> tupl
                 if any(map(is_blank, cells))
             ]
         )
-    usable = _check_range(table, lat, lon) & ~np.isnan(lat + lon)
+    usable = _check_range(table, lat, lon, needed) & ~np.isnan(lat + lon)
     lat, lon = np.where(usable, lat, np.nan), np.where(usable, lon, np.nan)
     if not usable.any():
         return lat, lon
@@ -100,11 +107,11 @@ def _read_pairs(table: Table, name: str) -> tuple[Floats, Floats]:
             f"{table.place}: column {shown(header)} does not show whether latitude or longitude "
             f"comes first. Set sites.columns.lat_lon or sites.columns.lon_lat to {shown(header)}."
         )
-    table.reading.notes.append(f"{table.place}: {shown(header)} holds {name.replace('_', ', ')}.")
+    table.note(f"{shown(header)} holds {name.replace('_', ', ')}")
     return (second, first) if name == "lon_lat" else (first, second)
 
 
-def _check_range(table: Table, lat: Floats, lon: Floats) -> NDArray[np.bool_]:
+def _check_range(table: Table, lat: Floats, lon: Floats, needed: bool) -> NDArray[np.bool_]:
     outside = (np.abs(lat) > 90) | (np.abs(lon) > 180)
     problems = []
     for row in np.flatnonzero(outside).tolist():
@@ -113,6 +120,9 @@ def _check_range(table: Table, lat: Floats, lon: Floats) -> NDArray[np.bool_]:
             remedy = "Latitude and longitude look swapped; exchange them."
         position = f"lat = {lat[row]:.10g}, lon = {lon[row]:.10g}"
         problems.append(f"{table.at(row)}: {position} is not on the globe. {remedy}")
+    if len(problems) > 2 and outside.sum() > len(lat) / 2:  # one fault, and not one for each row
+        spare = " With roads.matrix they are not needed: add both to sites.ignore." * (not needed)
+        problems = [f"{problems[0]} So it is in {len(problems) - 1:,} more rows.{spare}"]
     table.reading.report(problems)
     return ~outside
 
@@ -129,7 +139,7 @@ def _datum(table: Table, headers: list[str], settings: SiteSettings) -> str:
         )
     how = "as the header says" if named else "by sites.datum"
     converted = ", converted to wgs84" * (datum != "wgs84")
-    table.reading.notes.append(f"{table.place}: coordinates are {datum} {how}{converted}.")
+    table.note(f"coordinates are {datum} {how}{converted}")
     return datum
 
 

@@ -1,4 +1,4 @@
-"""Which tables hold the sites, and what kind of site each row is."""
+"""Which tables hold the sites."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,24 +7,22 @@ from typing import Any, NamedTuple
 from scenarios.errors import InputError
 from scenarios.settings.tables import SiteSettings
 from scenarios.sites import Kind
-from scenarios.tables.cells import Cell, as_written, is_blank, listed, shown
-from scenarios.tables.columns.headers import Schema, key_of
+from scenarios.tables.cells import listed, shown
+from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import Layout, find_layout, only_layout
-from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import KIND_WORDS
-from scenarios.tables.files.grid import frame_grid
+from scenarios.tables.files.grid import MOST_ROWS, TooLongError, frame_grid
 from scenarios.tables.files.reading import Reading
 from scenarios.tables.sites.coordinates import has_coordinates
+from scenarios.tables.sites.kinds import kind_named
 from scenarios.wording import shown_path
 
 MOST_SITES = 6000
 _MOST_ROWS = 10_000  # with titles, subtotals and skipped kinds
-_KINDS: dict[str, Kind] = {
-    key_of(word) + plural: kind
-    for kind, words in KIND_WORDS.items()
-    for word in words.split(", ")
-    for plural in ("", "s", "列表", "信息", "表", "清单", "名单", "明细", "list", "master")
-}
+TOO_MANY_SITES = (
+    'Keep one part of the table, as in sites.where.Depot = "North". If each row is an order with '
+    "its date, name the file as orders.file too."
+)
 
 
 class Source(NamedTuple):
@@ -38,10 +36,18 @@ class Source(NamedTuple):
 def find_sources(
     settings: SiteSettings, frames: Mapping[str, Any], schema: Schema, reading: Reading
 ) -> list[Source]:
-    """The tables to read: the depot's, then the main ones, then the stations'."""
+    """The tables to read: the depots', the main ones, then those of stations and chargers."""
 
     def layouts(path: Path, sheet: str | None, key: str) -> list[Layout]:
-        return [find_layout(grid, schema) for grid in reading.sheets(path, sheet, key, _MOST_ROWS)]
+        try:
+            grids = reading.sheets(path, sheet, key, MOST_ROWS if settings.where else _MOST_ROWS)
+        except TooLongError as error:
+            if settings.where:
+                raise
+            raise InputError(
+                f"{shown_path(path)} is over the limit of {MOST_SITES:,} sites. {TOO_MANY_SITES}"
+            ) from error
+        return [find_layout(grid, schema) for grid in grids]
 
     def apart(kind: Kind, file: Path | None, sheet: str | None, key: str) -> list[Source]:
         path = file or (settings.file if sheet else None)
@@ -54,6 +60,9 @@ def find_sources(
     depot = apart("depot", settings.depot_file, settings.depot_sheet, "sites.depot_sheet")
     stations = apart(
         "station", settings.stations_file, settings.stations_sheet, "sites.stations_sheet"
+    )
+    stations += apart(
+        "charger", settings.chargers_file, settings.chargers_sheet, "sites.chargers_sheet"
     )
     if "sites" in frames:
         main = [Source(_frame_layout(frames["sites"], schema), None, Path.cwd())]
@@ -87,7 +96,7 @@ def _is_located(layout: Layout) -> bool:
 
 
 def _kind_of_sheet(layout: Layout) -> Kind | None:
-    return _KINDS.get(key_of(layout.grid.sheet))
+    return kind_named(layout.grid.sheet)
 
 
 def _main_sources(layouts: list[Layout], folder: Path) -> list[Source]:
@@ -99,45 +108,3 @@ def _main_sources(layouts: list[Layout], folder: Path) -> list[Source]:
         return [Source(named[kind], kind, folder) for kind in KIND_WORDS if kind in named]
     layout = only_layout(tables or layouts, lambda layout: layout in tables, "sites.sheet")
     return [Source(layout, None if "kind" in layout.names else _kind_of_sheet(layout), folder)]
-
-
-def read_kinds(table: Table, given: Kind | None, settings: SiteSettings) -> list[Kind]:
-    """The kind of each row, after dropping from `table` those to skip and those unknown."""
-    depot_apart = settings.depot_file or settings.depot_sheet
-    if "kind" not in table and not given and not depot_apart:
-        raise table.lacks(
-            'the kind of site. Head one "kind" and write depot, store or station in it, keep the '
-            "depot and stations apart in sites.depot_file and sites.stations_file",
-            "kind",
-        )
-    own_codes = {key_of(code): kind for code, kind in settings.kinds.items()}
-    codes = {**_KINDS, **own_codes}
-    cells = table.cells("kind")
-    if given and not all(is_blank(cell) or key_of(cell) in codes for cell in cells):
-        codes = own_codes  # among formats such as Mall, a Station is a shop
-    if depot_apart:
-        codes[""] = given or "store"
-    kinds: list[Any] = [codes.get(key_of(cell), given) for cell in cells]
-    unknown: dict[Cell, list[int]] = {}
-    for row, kind in enumerate(kinds):
-        if kind is None:
-            unknown.setdefault(cells[row], []).append(row)
-    table.reading.report([_unknown_kind(table, code, rows) for code, rows in unknown.items()])
-    skipped = [str(table.row_numbers[row]) for row, kind in enumerate(kinds) if kind == "skip"]
-    if skipped:
-        table.reading.notes.append(f"{table.place}: skipped by sites.kinds, row {listed(skipped)}.")
-    table.keep([kind in KIND_WORDS for kind in kinds])
-    return [kind for kind in kinds if kind in KIND_WORDS]
-
-
-def _unknown_kind(table: Table, code: Cell, rows: list[int]) -> str:
-    place = table.at_all(rows)
-    header = table.columns["kind"].header
-    if code == "":
-        return f"{place}: {header} is empty. Write depot, store or station."
-    key = as_written(code) if as_written(code).isascii() and str(code).isalnum() else shown(code)
-    return (
-        f"{place}: {header} = {shown(code)} is not a kind of site. Write depot, store or station, "
-        f'or say what it means, as in sites.kinds.{key} = "store" ("skip" leaves it out). '
-        "If the column is about something else, add it to sites.ignore."
-    )

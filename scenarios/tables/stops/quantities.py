@@ -1,63 +1,92 @@
-"""The columns that say how much is ordered, and whether a truck can hold it."""
+"""The columns that say how much is delivered and how much is taken back."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.arrays import Floats
-from scenarios.cargo import demand_array, load_limits
+from scenarios.cargo import WEIGHT, demand_array, limit_names, pickup_array, pickup_name
 from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
-from scenarios.sites import Sites, Tables
-from scenarios.tables.cells import listed, plain, shown
+from scenarios.tables.cells import plain, shown
+from scenarios.tables.columns.row_types import RowType
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import (
-    CAPACITY_FIELDS,
-    DEMAND_CLUES,
-    QUANTITY_FIELDS,
+    AMOUNT_FIELDS,
     SCALE_CLUES,
     Field,
+    amount_field,
 )
-from scenarios.tables.files.reading import Reading
-from scenarios.wording import shown_path
+from scenarios.tables.stops.doubts import DEMAND_DOUBT
+from scenarios.tables.stops.unit_columns import with_unit_columns
+from scenarios.vehicle_types import resolve_types
 
-_TOLERANCE = 1e-9
 _LIGHTEST_LIKELY_KG = 3
-_LIMIT_KEYS = {
-    "weight_kg": "raise vehicle.payload_kg",
-    "boxes": "enlarge the box zone (cargo.length_m, box_zone_width_m, height_m, box_side_m)",
-    "hanging": "enlarge the rail (cargo.length_m, width_m, box_zone_width_m, garment_pitch_m)",
-}
+_BODY_LIMITS = ("weight_kg", "boxes", "hanging")
 
 
 def quantity_fields(settings: Settings) -> dict[str, Field]:
-    """A column for each load limit."""
-    further = {
-        name: CAPACITY_FIELDS.get(name, Field((), "count", sole=True))
-        for name in settings.vehicle.capacity
-    }
-    return {**further, **QUANTITY_FIELDS}
+    """A column for the deliveries of each quantity, and one for its pickups."""
+    names = sorted(limit_names(settings), key=_BODY_LIMITS.__contains__)  # the user's own first
+    fields = {name: AMOUNT_FIELDS.get(name, amount_field(())) for name in names}
+    for name, field in list(fields.items()):
+        headers = tuple(f"pickup {header}" for header in (name, *field.headers))
+        fields[pickup_name(name)] = field._replace(headers=headers)
+    return fields
 
 
-def read_quantities(table: Table, settings: Settings) -> dict[str, Floats]:
-    """Each row's order, in the columns that the table has."""
-    amounts = {name: table.amounts(name) for name in load_limits(settings) if name in table}
-    _warn_of_tonnes(table, amounts.get("weight_kg", np.zeros(0)))
-    _warn_of_scales(table, amounts)
-    _warn_of_weightless(table, amounts)
+def read_quantities(
+    table: Table, settings: Settings, row_types: Sequence[RowType]
+) -> dict[str, Floats]:
+    """Each row's deliveries and pickups, in the columns that the table has."""
+    names, is_pickup = limit_names(settings), [row_type == "pickup" for row_type in row_types]
+    # Some systems write what comes back as negative.
+    amounts = {name: table.amounts(name, signless=is_pickup) for name in names if name in table}
+    amounts = with_unit_columns(table, amounts, names)
+    _warn_of_unit(table, settings, amounts.get("weight_kg", np.zeros(0)))
+    amounts |= {name: table.amounts(name) for name in map(pickup_name, names) if name in table}
+    _warn_of_scales(table, (name for name in amounts if name in table))
+    amounts = as_pickups(amounts, np.array(is_pickup, dtype=bool), names)
+    warn_of_weightless(table, settings, amounts)
     return amounts
 
 
-def _warn_of_tonnes(table: Table, weights: Floats) -> None:
+def as_pickups(
+    amounts: Mapping[str, Floats], is_pickup: NDArray[np.bool_], names: Iterable[str]
+) -> dict[str, Floats]:
+    """`amounts`, with those of the rows that are pickups moved to the columns of pickups."""
+    moved = dict(amounts)
+    for name in names:
+        if name in amounts and is_pickup.any():
+            own = amounts.get(pickup_name(name), np.full(len(is_pickup), np.nan))
+            moved[pickup_name(name)] = np.where(is_pickup & ~(own > 0), amounts[name], own)
+            moved[name] = np.where(is_pickup, np.nan, amounts[name])
+    return moved
+
+
+def with_weights(settings: Settings, amounts: Mapping[str, Floats]) -> dict[str, Floats]:
+    """`amounts`, ready to be added up: an order with no weight is weighed by its count first."""
+    weighed = dict(amounts)
+    for name, array in (("weight_kg", demand_array), ("pickup_kg", pickup_array)):
+        if name in amounts:
+            weighed[name] = array(settings, amounts, len(amounts[name]))[:, WEIGHT]
+    return weighed
+
+
+def _warn_of_unit(table: Table, settings: Settings, weights: Floats) -> None:
     weights = weights[weights > 0]
-    if len(weights) and weights.max() < _LIGHTEST_LIKELY_KG and not table.unit("weight_kg"):
-        header = table.columns["weight_kg"].header
-        if "kg" not in header.lower():
-            warn(
-                f"{table.place}: column {shown(header)} is read as kg, but its largest value is "
-                f'{weights.max():g}. Set {table.schema.prefix}units.weight_kg to "t" or "kg".'
-            )
+    if not len(weights) or "weight_kg" not in table or table.unit("weight_kg"):
+        return
+    header, setting = table.columns["weight_kg"].header, f"{table.schema.prefix}units.weight_kg"
+    payload_kg = max(own.vehicle.payload_kg for own in resolve_types(settings).values())
+    if "kg" not in header.lower() and table.is_bare("weight_kg"):
+        read_as_kg = f"{table.place}: column {shown(header)} is read as kg, but its"
+        if weights.max() < _LIGHTEST_LIKELY_KG:
+            warn(f'{read_as_kg} largest value is {weights.max():g}. Set {setting} to "t" or "kg".')
+        elif (usual := np.median(weights)) > payload_kg:
+            warn(f'{read_as_kg} usual value is {usual:g}. Set {setting} to "g", "lb" or "kg".')
 
 
 def _warn_of_scales(table: Table, names: Iterable[str]) -> None:
@@ -71,82 +100,63 @@ def _warn_of_scales(table: Table, names: Iterable[str]) -> None:
             )
 
 
-def _warn_of_weightless(table: Table, amounts: Mapping[str, Floats]) -> None:
-    """Only boxes and garments have a weight of their own, and energy follows the load."""
-    ordered, weighed = np.zeros((2, len(table.rows)), dtype=bool)
-    for name, column in amounts.items():
-        if name in QUANTITY_FIELDS:
-            weighed |= column >= 0 if name == "weight_kg" else column > 0
-        else:
-            ordered |= column > 0
-    if len(rows := np.flatnonzero(ordered & ~weighed)):
-        warn(
-            f"{table.at_all(rows.tolist())}: the order has no weight, so the truck uses no more "
-            "energy than when empty. Give it one in a column weight_kg."
+def warn_of_weightless(table: Table, settings: Settings, amounts: Mapping[str, Floats]) -> None:
+    """Energy follows the load. `amounts` may go through the table's rows several times over."""
+    names = limit_names(settings)
+    weighed = ("boxes", "hanging", *settings.cargo.unit_kg)
+    column_of: Callable[[str], str]
+    for column_of, what in ((str, "order"), (pickup_name, "pickup")):
+        given = {name: amounts[column_of(name)] for name in names if column_of(name) in amounts}
+        has_weight = sum(
+            given[name] >= 0 if name == "weight_kg" else given[name] > 0
+            for name in given.keys() & {"weight_kg", *weighed}
         )
+        for name in (name for name in given if name not in ("weight_kg", *weighed)):
+            if len(found := np.flatnonzero((given[name] > 0) & (has_weight == 0))):
+                warn(
+                    f"{table.at_all(np.unique(found % len(table.rows)).tolist())}: the {what} has "
+                    "no weight, so the truck uses no more energy than when empty. Give it one in "
+                    f"a column {column_of('weight_kg')}, or set cargo.unit_kg.{name}."
+                )
+                break
 
 
-def check_demand_columns(table: Table, settings: Settings, needed: bool) -> None:
-    """Report a table that lacks the columns of its orders, and warn of those left unread."""
-    suspects = table.unread_like(DEMAND_CLUES)
+def check_demand_columns(table: Table, settings: Settings, amounts: Mapping[str, Floats]) -> None:
+    """Raise `InputError` if a table that must give the orders lacks their columns."""
     columns = f"{table.schema.prefix}columns"
-    if needed and not any(name in table for name in load_limits(settings)):
-        if suspects:
+    if not amounts:
+        if suspects := [column for column in table.unread() if DEMAND_DOUBT.fits(table, column)]:
+            table.claim([suspects[0].position])
             header = shown(suspects[0].header)
             raise InputError(
                 f"{table.place}: column {header} looks like demand, but does not say what it "
                 f"counts. Set {columns}.weight_kg, {columns}.boxes or {columns}.hanging to "
                 f"{header}, or give it a limit of its own in vehicle.capacity."
             )
-        remedy = 'Head one "weight_kg", "boxes" or "hanging", give dated orders in orders.file'
+        dated = ", give dated orders in orders.file" * (table.schema.prefix == "sites.")
+        remedy = f'Head one "weight_kg", "boxes" or "hanging"{dated}'
         raise table.lacks(f"the stores' orders. {remedy}", "weight_kg")
-    for name, limit in settings.vehicle.capacity.items():
-        if needed and name not in table and name not in QUANTITY_FIELDS:
-            what = f"vehicle.capacity.{name} = {limit:g}. Remove the key, head one {shown(name)}"
-            table.reading.problems += table.lacks(what, name).problems
-    for column in suspects:
-        remedy = f"Name it in {columns}, give it a limit in vehicle.capacity"
-        table.warn_unread(column, "demand", remedy)
+    problems = [
+        table.lacks(f"{_setting_for(name, settings)}. Remove the key, head one {shown(name)}", name)
+        for name in limit_names(settings)
+        if name not in _BODY_LIMITS and not {name, pickup_name(name)} & amounts.keys()
+    ]
+    if problems:
+        raise InputError(*(str(problem) for problem in problems))
 
 
-def check_orders_fit(settings: Settings, tables: Tables) -> None:
-    """Raise `InputError` if some store's order is more than a truck holds."""
-    sites, reading = tables.sites, Reading(settings.tables)
-    reading.report(list(_oversized(settings, sites, sites.quantities, sites.source, "")))
-    source = shown_path(settings.orders.file) if settings.orders.file else "the orders DataFrame"
-    reading.report(
-        [
-            problem
-            for date, quantities in tables.dated_orders.items()
-            for problem in _oversized(settings, sites, quantities, source, f" on {date}")
-        ]
-    )
-    reading.finish()
-
-
-def _oversized(
-    settings: Settings, sites: Sites, quantities: Mapping[str, Floats], source: str, when: str
-) -> Iterator[str]:
-    limits = load_limits(settings)
-    demand = demand_array(settings, quantities, len(sites))
-    for site, column in np.argwhere(demand > np.array(list(limits.values())) + _TOLERANCE):
-        name = list(limits)[column]
-        own_limit = name in settings.vehicle.capacity
-        remedy = f"raise vehicle.capacity.{name}" if own_limit else _LIMIT_KEYS[name]
-        yield (
-            f"{source}, site {sites.ids[site]}: its order{when} of {name} = "
-            f"{demand[site, column]:.10g} is more than the {limits[name]:.10g} that a truck holds. "
-            f"Correct the order, split it over two sites at one place, or {remedy}."
-        )
-
-
-def note_idle_stores(sites: Sites, reading: Reading) -> None:
-    """Say which stores have no order, and warn if that is all of them."""
-    ordered = np.zeros(len(sites), dtype=bool)
-    for amounts in sites.quantities.values():
-        ordered |= amounts > 0
-    idle = [sites.ids[site] for site in sites.stores if not ordered[site]]
-    if idle:
-        reading.notes.append(f"{sites.source}: skipped for having no order, site {listed(idle)}.")
-    if idle and not ordered.any() and not reading.problems:
-        warn(f"{sites.source}: no store has an order, so no truck will drive.")
+def _setting_for(name: str, settings: Settings) -> str:
+    """The key that makes a further quantity count."""
+    tables = {
+        "vehicle.capacity": settings.vehicle.capacity,
+        "cargo.unit_kg": settings.cargo.unit_kg,
+        "day.service_min_per": settings.day.service_min_per,
+    }
+    given = [f"{key}.{name} = {values[name]:g}" for key, values in tables.items() if name in values]
+    given += [
+        f"vehicle_types.{type_name}.{key}"
+        for type_name, own in settings.vehicle_types.items()
+        for key in own
+        if key.endswith(f".{name}")
+    ]
+    return given[0]

@@ -67,13 +67,13 @@ def test_a_station_names_its_own_log(tmp_path):
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
-        ("time\n0.354\n0.5", "arrive_min"),
+        ("time\n0.354\n0.5", "tables.log_units.time"),
         ("time\n-5", "before midnight"),
         ("time\n8:00\n25:61", "row 3"),
         ("time,soc\n,0.3", "has no time"),
         ("time,soc\n1,0.3\n2,0.2\n3,30", "more than a full pack"),
         ("time,station\n8:00,S9", '"S9" is not a station'),
-        ("when\n8:00", "tables.log_columns.time"),
+        ("t1,t2\n8:00,9:00", 'tables.log_columns.time, perhaps "t1" or "t2"'),
     ],
 )
 def test_faults(tmp_path, content, expected):

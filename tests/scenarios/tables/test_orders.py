@@ -80,6 +80,6 @@ def test_orders_with_and_without_a_weight_add_up():
         {"date": pd.Timestamp(FIRST), "id": "A", "boxes": [2, 3], "weight_kg": [100, None]}
     )
     scenario = build_scenario(sites, orders=orders, settings={"roads.detour_factor": 1})
-    assert list(scenario.demand_on(FIRST)[1]) == [115, 5, 0]
-    assert scenario.with_settings({"cargo.box_kg": 10}).demand_on(FIRST)[1, 0] == 130
-    assert not scenario.demand_on(SECOND).any()
+    assert list(scenario.orders_on(FIRST).demand[1]) == [115, 5, 0]
+    assert scenario.with_settings({"cargo.box_kg": 10}).orders_on(FIRST).demand[1, 0] == 130
+    assert not scenario.orders_on(SECOND).demand.any()

@@ -82,14 +82,13 @@ def test_a_code_page_can_be_set(tmp_path):
         (",9,74", ",9,74,5", ["row 4 has 8 cells under 7 headers"]),
         ("North", '"North', ["row 3", "quote"]),
         ("12,store", "12,XL", ["site 12", "sites.kinds.XL"]),
-        ("12,store", "12,depot", ["D, 12 are all depots"]),
         ("D,depot,Depot,31.04,121.31,,\n", "", ["no depot"]),
         ("boxes,weight_kg", "qty,price", ['"qty" looks like demand', "sites.columns.boxes"]),
         ("boxes,weight_kg", "floor,price", ["no column for the stores' orders"]),
         ("boxes,weight_kg", "cartons,cases", ["both look like boxes", "sites.columns.boxes"]),
         ("weight_kg", "weight (stone)", ['unknown unit "stone"']),
         ("name", "opening", ["not a time of day", "sites.ignore"]),
-        ("kind", "sort", ["no column for the kind", "sites.depot_file"]),
+        ("depot,Depot", "X,Depot", ["site D", "sites.kinds.X"]),
         ("lat,lon", "north,east", ["no column for coordinates", "roads.matrix"]),
     ],
 )
@@ -195,7 +194,11 @@ def test_a_store_with_no_order_is_noted(tmp_path):
 def _store(**columns):
     frame = pd.DataFrame({"id": [0, 1], "kind": ["depot", "store"], "lat": 31, "lon": 121})
     frame = frame.assign(boxes=[None, 1], **{name: [None, v] for name, v in columns.items()})
-    return build_scenario(frame, settings={"roads.detour_factor": 1})
+    return build_scenario(frame, settings={"roads.detour_factor": 1}).sites.terms[1]
+
+
+def _hours(**columns):
+    return (*_store(**columns).hours, (math.nan, math.nan))[0]
 
 
 @pytest.mark.parametrize(
@@ -216,7 +219,7 @@ def _store(**columns):
     ],
 )
 def test_times_of_day(cell):
-    assert _store(open=cell).hours(1)[0] == 510
+    assert _hours(open=cell)[0] == 510
 
 
 @pytest.mark.parametrize(
@@ -243,11 +246,11 @@ def test_times_of_day(cell):
     ],
 )
 def test_windows(cell, hours):
-    assert _store(window=cell).hours(1) == pytest.approx(hours, nan_ok=True)
+    assert _hours(window=cell) == pytest.approx(hours, nan_ok=True)
 
 
 def test_doubtful_times():
-    assert "more than one window" in refusal(lambda: _store(window="8-12, 14-18"))
+    assert "names days" in refusal(lambda: _store(window="Mon-Fri 8-18"))
     assert "not a time of day" in refusal(lambda: _store(open=8.5))
     assert "minutes and seconds" in refusal(lambda: _store(service_min="15:00"))
     with pytest.warns(InputWarning, match="over midnight"):
@@ -263,7 +266,7 @@ def test_doubtful_times():
 )
 def test_hours_for_deliveries_go_before_hours_for_shoppers(columns, hours):
     with pytest.warns(InputWarning, match="deliveries follow"):
-        assert _store(**columns).hours(1) == hours
+        assert _hours(**columns) == hours
 
 
 def test_depot_hours_that_would_cut_the_day_short_are_noticed(tmp_path):
@@ -294,9 +297,9 @@ def test_an_order_that_weighs_nothing_is_noticed(tmp_path):
 
 
 def test_times_in_other_units():
-    assert _store(open_min=600).hours(1)[0] == 600
-    assert _store(service_min="0:20").service_min[1] == 20
-    assert _store(**{"Service time (h)": 0.5}).service_min[1] == 30
+    assert _hours(open_min=600)[0] == 600
+    assert _store(service_min="0:20").service_min == 20
+    assert _store(**{"Service time (h)": 0.5}).service_min == 30
 
 
 def test_stations_have_their_own_values():

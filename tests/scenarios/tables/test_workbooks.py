@@ -25,7 +25,7 @@ STATIONS = [["id", "lat", "lon"], ["S1", 31.06, 121.22]]
 def test_xls(tmp_path):
     sites = read(tmp_path, Path(__file__).with_name("sites.xls").read_bytes()).sites
     assert_usual_sites(sites)
-    assert sites.open_min[1] == 510
+    assert sites.terms[1].hours[0][0] == 510
 
 
 def _record(kind, body):
@@ -72,7 +72,7 @@ def test_merged_cells_and_spreadsheet_times(tmp_path):
 
     sites = read(tmp_path, xlsx({"表": rows}, merge)).sites
     assert_usual_sites(sites)
-    assert list(sites.close_min[1:3]) == [1440, 1050]
+    assert [terms.hours[0][1] for terms in sites.terms[1:3]] == [1440, 1050]
 
 
 @pytest.mark.parametrize("stores", ["Stores", "Store master", "门店清单"])

@@ -1,0 +1,69 @@
+"""Columns that are not read, though their cells or their header say that they matter."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from scenarios.errors import warn
+from scenarios.tables.cells import listed, plain, shown
+from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.table import Column, Table
+from scenarios.tables.columns.vocabulary import Content
+from scenarios.tables.columns.words import key_of, says
+
+_REPEAT_MARK = re.compile(r"( #\d+|\.\d+|_[xy1])$")  # ours, and those of pandas and of SQL
+# A table may well have several of these, of which one is enough.
+_LABELS = frozenset(["id", "name", "kind", "station", "lon_lat", "lat_lon", "coordinates"])
+
+
+class Doubt(NamedTuple):
+    """What an unread column may be, and how to have it read."""
+
+    looks_like: str
+    remedy: str  # may hold {prefix} and {header}
+    contents: tuple[Content, ...] = ()  # which show it, whatever the header
+    clue: str = ""  # a pattern of header words that shows it
+    needs: Literal["figures", "choice"] = "figures"  # in the cells, for the clue to count
+
+    def fits(self, table: Table, column: Column) -> bool:
+        sample = table.sample(column)
+        if any(holds(sample, content) for content in self.contents):
+            return True
+        has_figures = any(re.match(r"[-+]?\d", plain(cell)) for cell in sample)
+        is_borne_out = has_figures if self.needs == "figures" else len(sample) > 1
+        return is_borne_out and says(column.header, self.clue)
+
+
+def warn_of_unread(table: Table, doubts: Sequence[Doubt]) -> None:
+    """Warn of each unread column that fits one of `doubts`, or vies with one that is read."""
+    headers: dict[Doubt, list[str]] = {}
+    for column in table.unread():
+        if not says(column.header, table.schema.asides):
+            fitting = (doubt for doubt in doubts if doubt.fits(table, column))
+            if doubt := _as_rival(table, column) or next(fitting, None):
+                headers.setdefault(doubt, []).append(shown(column.header))
+    prefix = table.schema.prefix
+    for doubt, found in headers.items():
+        one = len(found) == 1
+        subject = f"column {found[0]} looks" if one else f"columns {listed(found)} look"
+        remedy = doubt.remedy.format(prefix=prefix, header=found[0])
+        warn(
+            f"{table.place}: {subject} like {doubt.looks_like} but {'is' if one else 'are'} not "
+            f"read. {remedy}, or add {'it' if one else 'them'} to {prefix}ignore."
+        )
+
+
+def _as_rival(table: Table, column: Column) -> Doubt | None:
+    """The doubt about a second column for something that is read from another."""
+    bare = _REPEAT_MARK.sub("", column.header)
+    match = table.schema.match(bare)
+    if not match or match.name not in table:
+        return None
+    read = table.columns[match.name]
+    is_repeat = key_of(_REPEAT_MARK.sub("", read.header)) == key_of(bare)
+    if not is_repeat and (match.name in _LABELS or match.is_inferred):
+        return None
+    remedy = f"To read it instead, set {{prefix}}columns.{match.name} = {{header}}"
+    if f"{match.name}_2" in table.schema.fields:
+        remedy += f"; for a second window, {{prefix}}columns.{match.name}_2"
+    return Doubt(f"{match.name}, which comes from {shown(read.header)},", remedy)

@@ -1,1 +1,0 @@
-from scenarios.tables.files.grid import *  # noqa: F403

@@ -1,1 +1,0 @@
-from scenarios.tables.columns.headers import *  # noqa: F403

@@ -1,1 +1,0 @@
-from scenarios.tables.cells.numbers import *  # noqa: F403

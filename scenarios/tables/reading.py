@@ -1,1 +1,0 @@
-from scenarios.tables.files.reading import *  # noqa: F403
