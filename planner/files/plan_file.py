@@ -22,7 +22,7 @@ from scenarios.files import write_json
 from scenarios.outputs import check_unedited, remember
 from scenarios.scenario import Scenario
 from scenarios.tables.cells import IdFinder
-from scenarios.tables.plan_table import read_route_table
+from scenarios.tables.plan_table import read_plan_table
 from scenarios.text import read_text
 
 MAX_BYTES = 50_000_000
@@ -166,7 +166,7 @@ def _table_routes(path: Path, ids: Sequence[str]) -> list[dict[str, Any]]:
     def spelled(stop: str) -> str:
         return stop if (site := finder.find(stop)) is None else ids[site]
 
-    routes = [{"stops": stops} for stops in read_route_table(path)]
+    routes = read_plan_table(path)
     return [{**route, "stops": list(map(spelled, route["stops"]))} for route in routes]
 
 

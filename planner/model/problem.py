@@ -178,7 +178,7 @@ def build_problem(
         goods_ready_min=scenario.call_terms(first_type, orders).goods_ready_min,
         vehicles=tuple(build_vehicles(scenario, date or scenario.start_date, orders)),
         names_types=bool(settings.vehicle_types),
-        may_split=getattr(settings.orders, "split", False),
+        may_split=settings.orders.split,
         load_margin=settings.policy.load_margin,
         demand_exponent=settings.planner.demand_exponent,
     )

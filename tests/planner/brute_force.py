@@ -6,9 +6,10 @@ pricing, nor the swap rules, nor the choice of departure. It takes no tariff for
 
 import math
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 from planner.model.route import SiteRoute
+from tests.planner.charging_programme import cheapest_charging
 
 EPSILON = 1e-9
 
@@ -23,8 +24,7 @@ def brute_force(problem):
 
     @cache
     def cheapest(index, group):
-        days = _Days(problem, index)
-        return min((day for trips in days.trips(group) for day in days.drives(trips)), default=None)
+        return _Days(problem, index).cheapest(group)
 
     @cache
     def best(stores, used):
@@ -55,11 +55,21 @@ class _Days:
     def __init__(self, problem, index):
         self.problem, self.index, self.truck = problem, index, problem.vehicles[index]
         self.depot, self.full = self.truck.depot, self.truck.battery_kwh
-        self.stations = [
-            site
-            for site, kind in enumerate(problem.kinds)
-            if kind == "station" and self.may_call(site)
-        ]
+        self.stations, self.chargers = (
+            list(filter(self.may_call, sites.tolist())) for sites in self.truck.refill_sites
+        )
+
+    def cheapest(self, group):
+        """The cost and the route of the best day that serves `group`; None if there is none."""
+        days = [day for trips in self.trips(group) for day in self.drives(trips)]
+        best = min((day[:2] for day in days if day[2] is None), default=(math.inf, None))
+        for bound, way, (fixed, first_ready, calls) in sorted(day for day in days if day[2]):
+            if bound >= best[0]:
+                break
+            if found := cheapest_charging(self.truck, first_ready, calls):
+                route = way._replace(depart_min=found[1], charge_kwh=found[2])
+                best = min(best, (fixed + found[0], route))
+        return best if best[1] else None
 
     def may_call(self, site):
         km = self.truck.km
@@ -86,7 +96,10 @@ class _Days:
         return all((self.load(trip, n) - 1e-7 <= limits).all() for n in range(len(trip) + 1))
 
     def drives(self, trips):
-        """The cost and the route of each sound way to place the swaps."""
+        """The cost and the route of each sound way to place the refills.
+
+        A way with chargers comes with what `cheapest_charging` needs, and its cost is a bound.
+        """
         # Each stop, with the kg on leaving it and the time before which it cannot be left.
         stops = []
         for trip in trips:
@@ -98,44 +111,59 @@ class _Days:
         start = (self.depot, stops[0][1], self.truck.start_kwh, clock)
         for cost, timetable in self.onward(start, stops[1:], frozenset()):
             shift, depart = self.shortest_shift(timetable, stops[0][2])
-            if shift <= self.truck.max_shift_min + 1e-7:
-                sites = (self.depot, *(site for site, *_ in timetable))
-                cost += self.truck.rates.vehicle_day + self.truck.rates.driver_min * shift
-                yield cost, SiteRoute(sites, self.index, depart)
+            if shift > self.truck.max_shift_min + 1e-7:
+                continue
+            sites, rates = (self.depot, *(site for site, *_ in timetable)), self.truck.rates
+            km = sum(self.truck.km[arc] for arc in pairwise(sites))
+            fixed = rates.vehicle_day + (rates.km + rates.fuel_km) * km
+            route, paid = SiteRoute(sites, self.index, depart), fixed + rates.driver_min * shift
+            if set(sites).isdisjoint(self.chargers):
+                yield paid + cost, route, None
+            else:
+                calls = [
+                    (site, self.problem.kinds[site], driving, tuple(energies), ready)
+                    for site, driving, _, ready, energies in timetable
+                ]
+                yield paid, route, (fixed, stops[0][2], calls)
 
     def onward(self, state, ahead, passed):
-        """Every way on that is in time and in charge, and passes no station twice on one arc."""
+        """Every way on that is in time and in charge, and passes no site twice on one arc.
+
+        It hopes for the best of a charger: a full pack in no time.
+        """
         truck, (here, kg, _, _) = self.truck, state
+        refills = self.stations + self.chargers
         if truck.policy == "planned":
-            targets = [ahead[0][0], *(site for site in self.stations if site not in passed)]
+            targets = [ahead[0][0], *(site for site in refills if site not in passed)]
         else:
             targets = [ahead[0][0] if passed else self.ruled(state, ahead)]
         for site in targets:
-            is_swap = site in self.stations
+            is_refill = site in refills
             level, lowest = self.arrive(here, site, kg, state[2])
             floor = truck.min_kwh if truck.policy == "planned" else 0.0
             start = self.start(site, state[3] + truck.minutes[here, site])
             if level < floor - EPSILON or lowest < -EPSILON or start == math.inf:
                 continue
-            is_last = not is_swap and len(ahead) == 1
+            is_last = not is_refill and len(ahead) == 1
             price, busy, after = self.work(site, level, is_last)
-            price += (truck.rates.km + truck.rates.fuel_km) * truck.km[here, site]
-            _, next_kg, ready = (site, kg, -math.inf) if is_swap else ahead[0]
-            entry = (site, truck.minutes[here, site], busy, ready)
+            _, next_kg, ready = (site, kg, -math.inf) if is_refill else ahead[0]
+            entry = (site, truck.minutes[here, site], busy, ready, self.energies(here, site, kg))
             if is_last:
                 yield price, [entry]
                 continue
             later = (site, next_kg, after, max(start + busy, ready))
-            rest = (ahead, passed | {site}) if is_swap else (ahead[1:], frozenset())
+            rest = (ahead, passed | {site}) if is_refill else (ahead[1:], frozenset())
             for cost, timetable in self.onward(later, *rest):
                 yield price + cost, [entry, *timetable]
 
     def work(self, site, level, is_last):
-        """What a stop costs, how long it takes, and the charge after it."""
+        """What a stop's energy costs, how long it takes, and the charge after it."""
         truck, rates = self.truck, self.truck.rates
         if site in self.stations:
             minutes = truck.service_min[site] + truck.refill_min_per_kwh[site] * (self.full - level)
             return self.bill(level, self.full, *rates[2:4]), minutes, self.full
+        if site in self.chargers:
+            return 0.0, truck.service_min[site], self.full
         if site != self.depot:
             return 0.0, truck.service_min[site], level
         if is_last:
@@ -190,13 +218,13 @@ class _Days:
         """The best departure is the last allowed, or one that just meets some closing time."""
         first, last = self.truck.start_min, self.truck.latest_start_min
         tried, busy = {first, last}, 0.0
-        for site, driving, working, _ in timetable:
+        for site, driving, working, *_ in timetable:
             tried |= {closes - busy - driving for _, closes in self.truck.windows[site]}
             busy += driving + working
         shifts = []
         for depart in (each for each in tried if first <= each <= last):
             clock = max(depart, first_ready)
-            for site, driving, working, ready in timetable:
+            for site, driving, working, ready, _ in timetable:
                 clock = max(self.start(site, clock + driving) + working, ready)
             shifts.append((clock - depart, depart))
         return min(shifts)

@@ -1,4 +1,6 @@
-"""Small random problems in which every feature of the paper's fleet turns up and binds."""
+"""Small random problems in which every feature of `Problem` turns up and binds."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +14,10 @@ POLICIES = ("planned", "threshold", "reserve")
 FEATURES = (
     "windows", "station_hours", "short_day", "slow_swaps", "hills", "few_trucks", "asymmetric",
     "shortcuts", "part_charged", "odd_prices", "fewest_vehicles",
+)  # fmt: skip
+FLEET_FEATURES = (
+    "types", "depots", "trips", "late_start", "wages", "max_shift", "pickups", "several_windows",
+    "goods_ready", "restrictions", "top_up", "fuel",
 )  # fmt: skip
 BATTERY_KWH = 35.0
 KWH_PER_KM = 0.33
@@ -119,3 +125,110 @@ def _rates(rng, features):
     if "odd_prices" in features:
         return Rates(float(rng.choice([0, 30, 400])), *rng.uniform(0, 3, 5).tolist())
     return Rates(400.0, 1.4, 1.4, 2.4, 0.8, 0.8)
+
+
+def random_fleet(seed, stores=4, stations=2, chargers=0, features=None):
+    """As `random_problem`, with some of FLEET_FEATURES too."""
+    rng = np.random.default_rng([seed, 13])
+    picked = {name for name in FLEET_FEATURES if rng.random() < 0.5}
+    picked |= {name for name in FEATURES if rng.random() < 0.25}
+    features = picked if features is None else set(features)
+    depots = 1 + ("depots" in features)
+    problem = random_problem(seed, stores + depots - 1, stations + chargers, features=features)
+    (truck,), count = problem.vehicles, len(problem.ids)
+    homes, stores = (
+        [truck.depot, *problem.stores[: depots - 1].tolist()],
+        problem.stores[depots - 1 :],
+    )
+    refills = truck.stations[chargers:], truck.stations[:chargers]
+    kinds = np.array(problem.kinds, dtype=object)
+    kinds[homes], kinds[refills[1]] = "depot", "charger"
+    demand, pickups = problem.demand * (kinds == "store")[:, None], np.zeros((count, 2))
+    ready_min, windows = np.full(count, -np.inf), list(truck.windows)
+    for store in stores:
+        if "pickups" in features and rng.random() < 0.6:
+            pickups[store] = rng.integers([50, 1], [1200, 20])
+            demand[store] *= rng.random() < 0.8
+        if "goods_ready" in features and rng.random() < 0.5 and demand[store].any():
+            ready_min[store] = rng.uniform(450, 720)
+    for site in np.flatnonzero(kinds != "depot"):
+        if "several_windows" in features and rng.random() < 0.5:
+            edges = 420 + np.cumsum(rng.uniform(20, 150, 2 * rng.integers(2, 4)))
+            windows[site] = tuple(map(tuple, edges.reshape(-1, 2).tolist()))
+    is_charger = kinds == "charger"
+    truck = replace(
+        truck,
+        refill_sites=refills,
+        service_min=truck.service_min * (kinds != "depot"),
+        refill_min_per_kwh=np.where(
+            is_charger, rng.uniform(0.3, 2, count), truck.refill_min_per_kwh
+        ),
+        charge_price_kwh=is_charger * rng.choice([0, 0.5, 1.4, 2], count),
+        policy="planned" if chargers else truck.policy,
+    )
+    vehicles = []
+    for name in ("truck", "van")[: 1 + ("types" in features)]:
+        own = _random_type(rng, truck, name, homes, windows, features)
+        vehicles += [_at_depot(rng, own, home, features) for home in homes]
+    return replace(
+        problem,
+        kinds=tuple(kinds),
+        stores=stores,
+        demand=demand,
+        pickups=pickups,
+        goods_ready_min=ready_min,
+        vehicles=tuple(vehicles),
+        names_types="types" in features,
+    )
+
+
+def _random_type(rng, truck, name, homes, windows, features):
+    start_min, windows = truck.start_min + 60 * rng.integers(-1, 1), list(windows)
+    for home in homes:
+        windows[home] = ((float(start_min), truck.end_min),)
+    allowed = rng.random(len(windows)) < (0.8 if "restrictions" in features else 1)
+    allowed[homes] = True
+    wage = rng.uniform(0.1, 1.5) * ("wages" in features)
+    own = replace(
+        truck,
+        type_name=name,
+        windows=tuple(windows),
+        allowed=allowed,
+        limits={"weight_kg": float(rng.choice([1500, 2700])), "boxes": float(rng.choice([20, 48]))},
+        rates=truck.rates._replace(driver_min=wage),
+        trips=int(rng.integers(2, 4)) if "trips" in features else 1,
+        reload_min=float(rng.choice([0, 20, 45])),
+        start_delay_min=rng.uniform(0, 130) if "late_start" in features else 0.0,
+        max_shift_min=rng.uniform(120, 400) if "max_shift" in features else np.inf,
+    )
+    if name == "truck":
+        return own
+    van = replace(
+        own,
+        count=int(rng.integers(1, 3)),
+        energy=own.energy.scaled(0.7),
+        minutes=own.minutes * rng.choice([1, 0.85]),
+        rates=own.rates._replace(vehicle_day=0.6 * own.rates.vehicle_day, km=0.8 * own.rates.km),
+    )
+    if "fuel" in features:
+        nowhere = tuple(sites[:0] for sites in van.refill_sites)
+        van = replace(van, refill_sites=nowhere, policy="planned", start_kwh=van.battery_kwh)
+        if rng.random() < 0.5:  # or else it charges only at the depot
+            none = ArcEnergy(0 * van.km, 0 * van.km)
+            van = replace(van, energy=none, rates=van.rates._replace(fuel_km=0.9))
+    return van
+
+
+def _at_depot(rng, vehicle, home, features):
+    loss, rates = rng.uniform(1, 1.2), vehicle.rates
+    price = rng.uniform(0.3, 1.5)
+    return replace(
+        vehicle,
+        depot=home,
+        depot_count=1 if "depots" in features and rng.random() < 0.2 else None,
+        rates=rates._replace(
+            depot_kwh=rates.depot_kwh * loss, depot_deep_kwh=rates.depot_deep_kwh * loss
+        ),
+        top_up_kwh=rng.uniform(1, 20) * ("top_up" in features and vehicle.reload_min > 0),
+        top_up_rates=(price, price + rng.choice([0, 1.0])),
+    )

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.checking.checker import price_plan
-from planner.files import benchmarks as benchmark_files
-from planner.files.benchmarks import is_benchmark_file, read_benchmark
+from planner.files.benchmarks import is_benchmark_file, lines, read_benchmark
 from scenarios.errors import InputError
 from tests.planner.tiny import routes
 
@@ -70,6 +69,16 @@ def test_an_evrptw_file_has_speed_windows_and_recharging_time(tmp_path):
     assert problem.fewest_vehicles_first
 
 
+def test_with_partial_a_truck_charges_only_what_it_needs(tmp_path):
+    read(tmp_path, EVRPTW.replace("/20.0/", "/25.0/"))
+    problem = read_benchmark(tmp_path / "case.txt", partial=True)
+    (route,) = price_plan(problem, routes(problem, "D0 C7 S1 D0")).routes
+    assert (route.charge_kwh, route.return_min, route.cost.total) == ((15,), 39 + 45 + 20, 20)
+    read(tmp_path, EVRP)
+    with pytest.raises(InputError, match="no E-VRPTW file"):
+        read_benchmark(tmp_path / "case.txt", partial=True)
+
+
 def test_other_files_are_not_benchmarks(tmp_path):
     (tmp_path / "a.toml").write_text("# from StringID")
     (tmp_path / "b.txt").write_text("[sites]")
@@ -104,7 +113,7 @@ def test_a_broken_file_names_place_and_cause(tmp_path, text, old, new, message):
 
 
 def test_too_many_nodes_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(benchmark_files, "MAX_NODES", 3)
+    monkeypatch.setattr(lines, "MAX_NODES", 3)
     with pytest.raises(InputError, match="has 4 nodes"):
         read(tmp_path, EVRP)
 
@@ -113,7 +122,7 @@ def test_too_many_nodes_are_refused(tmp_path, monkeypatch):
 def test_any_damage_gives_a_problem_or_our_error(tmp_path, text, start, length, noise):
     content = text[:start].encode() + noise + text[start + length :].encode()
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
-        assert np.isfinite(read(tmp_path, content).km).all()
+        assert np.isfinite(read(tmp_path, content).vehicles[0].km).all()
 
 
 def test_the_published_files_have_the_stores_of_their_names(shared):
