@@ -44,6 +44,9 @@ def plan(
     warm_start: Annotated[
         Path | None, typer.Option("--warm-start", metavar="FILE", help="Start from this plan.")
     ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Let an E-VRPTW file's trucks charge any amount.")
+    ] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE.json", help="Write the plan.")] = None,
     geojson: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the routes as GeoJSON.")
@@ -76,9 +79,14 @@ def plan(
                     f"{source} is a benchmark file, which has no keys and no map. "
                     "Leave out --set, --geojson and --stops."
                 )
-            problem = read_benchmark(Path(source))
+            problem = read_benchmark(Path(source), partial)
             first = read_plan(warm_start, problem) if warm_start else None
             result = solve(problem, warm_start=first, progress=progress, **search)
+        elif partial:
+            raise InputError(
+                f"--partial is for E-VRPTW files, and {source} is a scenario, whose trucks already "
+                "take any amount at a charger. Leave it out."
+            )
         else:
             scenario = load(source, changes)
             first = read_plan(warm_start, scenario) if warm_start else None
