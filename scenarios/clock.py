@@ -1,7 +1,6 @@
 """Times of day as minutes from midnight."""
 
 import datetime
-import math
 import re
 import unicodedata
 
@@ -34,23 +33,3 @@ def format_clock(minutes: float) -> str:
 def closing_min(open_min: float, close_min: float) -> float:
     """When a period ends, counted from the midnight before it opens: 22:00-06:00 ends at 1800."""
     return close_min + DAY_MIN if close_min < open_min or close_min == 0 else close_min
-
-
-def window_in_shift(
-    open_min: float, close_min: float, start_min: float, end_min: float
-) -> tuple[float, float]:
-    """The occurrence of a daily window that overlaps a shift most; NaN is an open end."""
-    if math.isnan(open_min) and math.isnan(close_min):
-        return -math.inf, math.inf
-    opens = 0.0 if math.isnan(open_min) else open_min
-    closes = DAY_MIN if math.isnan(close_min) else closing_min(opens, close_min)
-    if closes - opens >= DAY_MIN:
-        return -math.inf, math.inf
-    shift = max(
-        (0.0, DAY_MIN, -DAY_MIN),
-        key=lambda days: min(closes + days, end_min) - max(opens + days, start_min),
-    )
-    return (
-        -math.inf if math.isnan(open_min) else opens + shift,
-        math.inf if math.isnan(close_min) else closes + shift,
-    )

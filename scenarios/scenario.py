@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from scenarios import calendar, roads
 from scenarios.arrays import Floats
 from scenarios.conditions import check_outages
@@ -130,8 +128,7 @@ class Scenario:
 
     def opening_periods(self, site: int) -> tuple[Window, ...]:
         """When a station or a charger is open, day after day."""
-        of_site = self.charger if self.sites.kinds[site] == "charger" else self.station
-        own = of_site(self.sites.ids[site])
+        own = self.refill_site(self.sites.ids[site])
         usual = [math.nan if side is None else side for side in (own.open, own.close)]
         turn_min = max(turn_of_day_min(*each.shift) for each in self.vehicle_types.values())
         return daily_periods(self.sites.terms[site].hours or ((usual[0], usual[1]),), turn_min)
@@ -143,18 +140,6 @@ class Scenario:
     def demand_on(self, date: datetime.date) -> Floats:
         return self.orders_on(date).demand
 
-    @cached_property
-    def service_min(self) -> Floats:
-        return self.call_terms(next(iter(self.vehicle_types.values())), self.orders).service_min
-
-    def hours(self, site: int) -> tuple[float, float]:
-        opens, closes = (self.sites.terms[site].hours or ((np.nan, np.nan),))[0]
-        if self.sites.kinds[site] == "station" and np.isnan(opens) and np.isnan(closes):
-            station = self.station(self.sites.ids[site])
-            opens = np.nan if station.open is None else station.open
-            closes = np.nan if station.close is None else station.close
-        return opens, closes
-
     def station(self, station_id: str) -> StationSettings:
         """One station's settings: the scenario's, under its own values from the sites table."""
         return self._of_site(self._stations, "station", station_id)
@@ -162,6 +147,10 @@ class Scenario:
     def charger(self, charger_id: str) -> FastChargerSettings:
         """One fast charger's settings, likewise."""
         return self._of_site(self._chargers, "charger", charger_id)
+
+    def refill_site(self, site_id: str) -> StationSettings | FastChargerSettings:
+        """The settings of a site that is a station or a charger."""
+        return self._chargers.get(site_id) or self.station(site_id)
 
     def depot(self, depot_id: str) -> DepotSettings:
         """One depot's settings, likewise."""
@@ -172,8 +161,12 @@ class Scenario:
         return vehicle_type.settings.model_copy(update={"depot": self.depot(self.sites.ids[depot])})
 
     def pack_kwh(self, station_id: str) -> float:
-        """The size of a station's packs: that of the types that may swap there."""
-        sizes = pack_sizes(self.vehicle_types, self.sites.terms[self.sites.index[station_id]])
+        """The size of a station's packs: that of the types that may swap there.
+
+        Other customers have packs of this size, at a charger too.
+        """
+        terms = self.sites.terms[self.sites.index[station_id]]
+        sizes = {} if station_id in self._chargers else pack_sizes(self.vehicle_types, terms)
         return next(iter(sizes.values()), self.settings.vehicle.battery_kwh)
 
     @cached_property
@@ -227,11 +220,11 @@ class Scenario:
         return self._lending_travel(changed) if same_tables else changed
 
     def with_station(self, station_id: str, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy of the scenario in which one station has other settings.
+        """A copy of the scenario in which one station or fast charger has other settings.
 
         Args:
-            station_id: The station's id in the sites table.
-            changes: Values by key under `stations`, such as `{"packs": 10}`.
+            station_id: Its id in the sites table.
+            changes: Values by key under `stations` or `fast_chargers`, such as `{"packs": 10}`.
 
         Returns:
             The changed scenario.
@@ -239,12 +232,12 @@ class Scenario:
         Raises:
             InputError: There is no such station, a key is unknown, or a value cannot be used.
         """
-        self.station(station_id)
+        self.refill_site(station_id)
         values = dict(self.sites.own_values)
         values[station_id] = {**values.get(station_id, {}), **changes}
         tables = replace(self.tables, sites=replace(self.sites, own_values=values))
         changed = self._lending_travel(replace(self, tables=tables))
-        changed.station(station_id)
+        changed.refill_site(station_id)
         return changed
 
     def _lending_travel(self, changed: "Scenario") -> "Scenario":

@@ -47,24 +47,9 @@ class Sites:
     lat: Floats
     lon: Floats
     quantities: Mapping[str, Floats]  # base orders and pickups, by column
-    terms: tuple[Terms, ...] = ()
+    terms: tuple[Terms, ...]
     # id -> dotted key under `stations`, `depot` or `fast_chargers` -> value
     own_values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    open_min: Floats = field(default_factory=lambda: np.zeros(0))
-    close_min: Floats = field(default_factory=lambda: np.zeros(0))
-    service_min: Floats = field(default_factory=lambda: np.zeros(0))
-    station_values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if not self.terms:
-            columns = (self.open_min.tolist(), self.close_min.tolist(), self.service_min.tolist())
-            terms = tuple(
-                Terms(() if math.isnan(opens) and math.isnan(closes) else ((opens, closes),), own)
-                for opens, closes, own in zip(*columns, strict=True)
-            )
-            object.__setattr__(self, "terms", terms or (Terms(),) * len(self.ids))
-        if not self.own_values:
-            object.__setattr__(self, "own_values", self.station_values)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -73,11 +58,6 @@ class Sites:
     def index(self) -> dict[str, int]:
         """Each id's position."""
         return {site_id: position for position, site_id in enumerate(self.ids)}
-
-    @cached_property
-    def depot(self) -> int | None:
-        """The depot's position; a study of stations alone has none."""
-        return self.kinds.index("depot") if "depot" in self.kinds else None
 
     @cached_property
     def depots(self) -> Ints:

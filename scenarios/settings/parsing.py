@@ -86,9 +86,6 @@ def override_section(section: SectionT, changes: Mapping[str, Any], place: str) 
     return _or_raise(*_validate(type(section), values, lambda _: place, Path.cwd()))
 
 
-override_station = override_section
-
-
 def settings_of_type(settings: Settings, name: str) -> Settings:
     """`settings` as they hold for one of the named vehicle types."""
     return _or_raise(*_usable_type_settings(settings, name, lambda _: "Setting"))

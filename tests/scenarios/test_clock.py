@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from scenarios.clock import format_clock, parse_clock, window_in_shift
+from scenarios.clock import format_clock, parse_clock
 
 INF, NAN = math.inf, math.nan
 
@@ -25,18 +25,3 @@ def test_what_is_no_time_is_refused(typed):
 
 def test_the_clock_wraps_at_midnight():
     assert format_clock(1440 + 59.7) == "01:00"
-
-
-@pytest.mark.parametrize(
-    ("window", "shift", "expected"),
-    [
-        ((780, 1020), (480, 1080), (780, 1020)),
-        ((480, 0), (480, 1080), (480, 1440)),
-        ((1320, 600), (480, 1080), (-120, 600)),
-        ((120, 300), (1320, 1800), (1560, 1740)),
-        ((NAN, 600), (480, 1080), (-INF, 600)),
-        ((0, 0), (1320, 1800), (-INF, INF)),
-    ],
-)
-def test_a_daily_window_falls_where_the_shift_is(window, shift, expected):
-    assert window_in_shift(*window, *shift) == expected
