@@ -98,6 +98,25 @@ class OrderSettings(Section):
     """Headers of columns to leave unread."""
 
 
+class TripLogSettings(Section):
+    """A log of your own trucks' trips, for `calibrate`."""
+
+    file: File | None = None
+    """A table with a row for each trip: its distance, time and energy."""
+    sheet: str | None = None
+    """Its sheet in a workbook. Left out: the one that has the columns."""
+    columns: dict[str, str] = {}
+    """Your header for one of our columns, as in `columns.km = "drivenDistance"`."""
+    units: dict[str, str] = {}
+    """The unit of a column whose header gives none, as in `units.kwh = "J"`."""
+    kinds: dict[str, Literal["keep", "skip"]] = {}
+    """What your codes for a row's status mean, as in `kinds.Test = "skip"`."""
+    where: Filter = {}
+    """Keeps the rows with this value, or one of a list, as in `where.Fleet = "North"`."""
+    ignore: Headers = ()
+    """Headers of columns to leave unread."""
+
+
 class TableSettings(Section):
     """How to read what a table leaves in doubt."""
 
@@ -114,7 +133,7 @@ class TableSettings(Section):
     """Your header for a column of an arrival log, as in `log_columns.time = "Gate in"`."""
     log_units: dict[str, str] = {}
     """The unit of a column of an arrival log, as in `log_units.time = "s"` or `.soc = "%"`."""
-    log_kinds: dict[str, Literal["arrival", "skip"]] = {}
+    log_kinds: dict[str, Literal["keep", "skip"]] = {}
     """What the codes for a row's status in an arrival log mean, as in `log_kinds.Test = "skip"`."""
     log_where: Filter = {}
     """Keeps an arrival log's rows with this value, as in `log_where.Site = "Lochee"`."""
