@@ -1,98 +1,137 @@
-"""Placing the swaps on what is left of a route, for drivers who must change their plan."""
+"""Placing swaps and charges on what is left of a day, for drivers who must change their plan."""
 
-import operator
 import threading
 import weakref
 from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.search.kernel.state import Labeller
-from planner.search.layout import build_instance, build_labeller, placed_stops
-from scenarios.energy import ArcEnergy
+from planner.model.vehicle import Vehicle
+from planner.search.kernel.data import CLOSE, Labeller, Records
+from planner.search.layout import Placement, build_labeller, lay_out, placement, set_stops
+from scenarios.arrays import Floats
 
 _HALVINGS = 14  # of the range in which the highest lowest charge is sought
 
-# Copies of a problem that differ only in orders, closing times, charge or policy share tables.
-_tables_depend_on = operator.attrgetter(
-    "km", "minutes", "stations", "rates", "station_toll", "open_min", "service_min",
-    "swap_min_per_kwh", "limits",
-)  # fmt: skip
-_labellers = weakref.WeakKeyDictionary[ArcEnergy, tuple[tuple[object, ...], Labeller]]()
+
+class _Bench(NamedTuple):
+    """A vehicle's labeller, and what it is reset to for each placement."""
+
+    tolls: Floats | None
+    labeller: Labeller
+    sites: Records
+    windows: Floats
+    latest_start_min: float
+
+
+_benches = weakref.WeakKeyDictionary[Vehicle, _Bench]()
 _lock = threading.Lock()
 
 
-def place_swaps(
+def place_refills(
     problem: Problem,
-    stores: Sequence[int],
+    stops: Sequence[int],
     *,
+    vehicle: int = 0,
     origin: int | None = None,
-    level_kwh: float | None = None,
+    loads_kg: Sequence[float] | None = None,
+    stay_min: Sequence[float] | None = None,
+    ready_min: Sequence[float] | None = None,
+    depart_min: float | None = None,
     time_min: float | None = None,
+    level_kwh: float | None = None,
     energy_factor: float = 1.0,
     capacity_kwh: float | None = None,
     avoid: Collection[int] = (),
     best_effort: bool = False,
-) -> list[int] | None:
-    """The stops after `origin`, stations and the depot included, that serve `stores` in order.
+) -> Placement | None:
+    """The cheapest swaps and charges for a truck that goes on from `origin` to `stops` in order.
 
-    The truck carries those stores' orders, and by default leaves the depot as planned. Its
-    consumption on the flat is `energy_factor` times the problem's, its packs hold `capacity_kwh`
-    (the limits on charge shrink with it), and it keeps off the stations in `avoid`. None means that
-    no placement keeps the rules. Load limits are not checked.
+    Args:
+        problem: The roads, hours and prices. Load limits are not checked.
+        stops: The stores and reloads ahead, and last the depot.
+        vehicle: Its index among the problem's vehicles.
+        origin: The site that the truck is about to leave. Default: its depot.
+        loads_kg: What is aboard on the way to each of `stops`. Default: by the problem's orders.
+        stay_min: The time of service or reload at each. Default: the problem's.
+        ready_min: The earliest time to leave each. Default: when the next trip's goods are ready.
+        depart_min: When the shift began. Default: `time_min`.
+        time_min: When the truck leaves `origin`. Default: whenever a plan would have it depart.
+        level_kwh: Its charge then. Default: that at the start of the day.
+        energy_factor: Its consumption on the flat, as a multiple of the problem's.
+        capacity_kwh: What its packs hold; the limits on charge shrink with it. Default: new packs.
+        avoid: Stations and chargers to keep off.
+        best_effort: Whether the rules give way one by one: first windows and the working day, and
+            then the limit on the charge, which is kept as high as it can be.
 
-    With `best_effort` the rules give way one by one: first windows and the working day, and then
-    the limit on the charge, which is kept as high as it can be. None then means that the truck
-    strands whatever it does.
+    Returns:
+        The stops after `origin`. None if no placement keeps the rules, or with `best_effort`, if
+        the truck strands whatever it does.
     """
-    stops = [problem.depot if origin is None else origin, *stores, problem.depot]
+    own = problem.vehicles[vehicle]
     with _lock:
-        labeller = _labeller_of(problem)
-        labeller.full_kwh = full_kwh = problem.battery_kwh if capacity_kwh is None else capacity_kwh
-        labeller.start_kwh = min(problem.start_kwh if level_kwh is None else level_kwh, full_kwh)
-        labeller.start_min = problem.open_min[problem.depot] if time_min is None else time_min
-        labeller.energy_factor = energy_factor
-        health, follows_rule = full_kwh / problem.battery_kwh, problem.policy != "planned"
-        labeller.follows_rule, labeller.instance.keeps_reserve = (
-            follows_rule,
-            problem.policy == "reserve",
-        )
-        labeller.min_kwh = 0.0 if follows_rule else problem.min_kwh * health
-        labeller.instance.deep_kwh = problem.deep_kwh * health
-        labeller.instance.demand[:] = problem.demand
-        labeller.close_min[:] = problem.close_min
-        for station in avoid:
-            labeller.close_min[station] = -np.inf
-        placed = placed_stops(labeller, stops)
+        labeller = _reset_labeller(own, problem.station_toll, len(stops) + 1)
+        data = labeller.vehicle
+        legs = set_stops(labeller, problem, [own.depot if origin is None else origin, *stops])
+        if loads_kg is not None:
+            legs["load_kg"][:-1] = loads_kg
+        if stay_min is not None:
+            legs["service_min"][1:-1] = stay_min[:-1]
+        if ready_min is not None:
+            legs["ready_min"] = [-np.inf, *ready_min]
+        if time_min is not None:
+            began_min = time_min if depart_min is None else min(depart_min, time_min)
+            data.start_min = data.latest_start_min = began_min
+            legs["ready_min"][0] = max(legs["ready_min"][0], time_min)
+        elif depart_min is not None:
+            data.start_min = data.latest_start_min = depart_min
+        data.full_kwh = own.battery_kwh if capacity_kwh is None else capacity_kwh
+        data.start_kwh = min(own.start_kwh if level_kwh is None else level_kwh, data.full_kwh)
+        health, data.energy_factor = data.full_kwh / own.battery_kwh, energy_factor
+        data.min_kwh, data.deep_kwh = own.floor_kwh * health, own.deep_kwh * health
+        for site in avoid:
+            data.sites["close_min"][site] = data.windows[site, :, CLOSE] = -np.inf
+        placed = placement(labeller)
         if placed is None and best_effort:
-            labeller.close_min[stops[1:]] = np.inf
-            placed = placed_stops(labeller, stops) or _arriving_highest(labeller, stops)
-    return placed and placed[1:]
+            data.max_shift_min, ahead = np.inf, legs["site"][1:]
+            data.windows[ahead, data.sites["window_count"][ahead] - 1, CLOSE] = np.inf
+            data.sites["close_min"][ahead] = np.inf
+            placed = placement(labeller) or _arriving_highest(labeller)
+    return placed and Placement(placed.stops[1:], placed.charge_kwh)
 
 
-def _labeller_of(problem: Problem) -> Labeller:
-    sources, known = _tables_depend_on(problem), _labellers.get(problem.energy)
-    if known is None or not all(map(operator.is_, sources, known[0])):
-        known = _labellers[problem.energy] = (
-            sources,
-            build_labeller(problem, build_instance(problem)),
+def _reset_labeller(vehicle: Vehicle, tolls: Floats | None, stop_count: int) -> Labeller:
+    bench = _benches.get(vehicle)
+    if bench is None or bench.tolls is not tolls or len(bench.labeller.legs) < stop_count:
+        data = lay_out(vehicle, tolls)
+        labeller = build_labeller([data], max(2 * stop_count, len(data.sites)))
+        bench = _benches[vehicle] = _Bench(
+            tolls, labeller, data.sites.copy(), data.windows.copy(), data.latest_start_min
         )
-    return known[1]
+    data = bench.labeller.vehicle
+    data.sites[:], data.windows[:] = bench.sites, bench.windows
+    data.start_min, data.latest_start_min = vehicle.start_min, bench.latest_start_min
+    data.max_shift_min, data.follows_rule = vehicle.max_shift_min, vehicle.policy != "planned"
+    return bench.labeller
 
 
-def _arriving_highest(labeller: Labeller, stops: Sequence[int]) -> list[int] | None:
+def _arriving_highest(labeller: Labeller) -> Placement | None:
     """The cheapest placement among those whose lowest arrival is highest."""
-    kept_kwh, missed_kwh = (
-        0.0,
-        labeller.instance.deep_kwh if labeller.follows_rule else labeller.min_kwh,
-    )
-    labeller.follows_rule, labeller.min_kwh = False, kept_kwh
-    best = placed_stops(labeller, stops)
+    data = labeller.vehicle
+    kept_kwh, missed_kwh = 0.0, data.deep_kwh if data.follows_rule else data.min_kwh
+    data.follows_rule, data.min_kwh = False, kept_kwh
+    best = placement(labeller)
     for _ in range(_HALVINGS if best else 0):
-        labeller.min_kwh = (kept_kwh + missed_kwh) / 2
-        if placed := placed_stops(labeller, stops):
-            best, kept_kwh = placed, labeller.min_kwh
+        data.min_kwh = (kept_kwh + missed_kwh) / 2
+        if placed := placement(labeller):
+            best, kept_kwh = placed, data.min_kwh
         else:
-            missed_kwh = labeller.min_kwh
+            missed_kwh = data.min_kwh
     return best
+
+
+def place_swaps(problem: Problem, stores: Sequence[int], **state: Any) -> list[int] | None:
+    placed = place_refills(problem, [*stores, problem.vehicles[0].depot], **state)
+    return placed and placed.stops

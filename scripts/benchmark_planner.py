@@ -29,7 +29,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
 from planner.planning import solve
 from planner.search.effort import Effort
-from planner.search.running import Recipe, search_routes
+from planner.search.running import Recipe, find_routes
 from scenarios.loading import load_scenario
 
 SHANGHAI_OPTIMA = {0.3: 1517.96, 0.1: 1510.12, 0.0: 1509.92}
@@ -47,7 +47,7 @@ PUBLISHED_PRECISION = 0.01
 def plan_within(problem: Problem, seconds: float, seed: int, **parts: bool) -> Plan:
     """A checked plan that serves every store."""
     effort = Effort(seconds, clock=time.process_time)
-    return price_plan(problem, search_routes(problem, Recipe(seed=seed, **parts), effort))
+    return price_plan(problem, find_routes(problem, Recipe(seed=seed, **parts), effort))
 
 
 def instances(folder: Path) -> Iterator[tuple[dict[str, str], Problem]]:

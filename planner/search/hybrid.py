@@ -9,16 +9,18 @@ share of the budget, from 0 to 1.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from planner.model.route import SiteRoute
 from planner.search.effort import Budget
+from planner.search.kernel.data import Indices
 from planner.search.kernel.routing.annealing import improve
 from planner.search.kernel.routing.tours import load_tour
-from planner.search.kernel.state import Indices
 from planner.search.paper.colony import Colony
 from planner.search.paper.genetic import POPULATION, evolve
-from planner.search.tours import Found, best_found, current_routes, forget_best, join_routes
+from planner.search.tours import Found, best_found, current_routes, forget_best, tour_of
 from planner.search.workspace import Worker
 
 _NO_TOUR = np.zeros(0, np.uint32)
@@ -51,12 +53,12 @@ class Hybrid:
         self._store_count = len(worker.shared.problem.stores)
         self._best: Found | None = None
 
-    def run(self, warm_tour: Indices | None, use_ga: bool) -> Found:
+    def run(self, warm_routes: Sequence[SiteRoute] | None, use_ga: bool) -> Found:
         budget = self._budget
-        if warm_tour is None:
+        if warm_routes is None:
             self._start_from(self._first_tour(use_ga))
         else:
-            self._start_warm(warm_tour)
+            self._start_warm(tour_of(self._shared.problem, warm_routes))
         before = budget.used
         self._anneal(before + _DESCENT_SHARE, _DESCENT_TEMPERATURE)
         iterations_in_all = budget.iteration / max(budget.used - before, _DESCENT_SHARE)
@@ -152,7 +154,7 @@ class Hybrid:
         return end - (1 - share) * (end - self._budget.used)
 
     def _fixed_share(self) -> float:
-        fixed = self._shared.instance.vehicle_day * self._search.route_count
+        fixed = float(self._search.used @ [each.fixed_cost for each in self._search.vehicles])
         return fixed / max(self._search.cost - fixed, 1e-12)
 
     def _anneal(self, end: float, temperature: float) -> None:
@@ -176,16 +178,16 @@ class Hybrid:
     def _minimise_fleet(self, end: float, cutting: bool) -> None:
         """Serve every store that can be; if `cutting`, then do so with ever fewer trucks."""
         search, shared = self._search, self._shared
-        depot, span = shared.instance.depot, end - self._budget.used
+        problem, span = shared.problem, end - self._budget.used
         search.absences[:] = 1
         if not self._serve_all(end, span):
             load_tour(search, best_found(search).tour)
             return
         while cutting and search.route_count > shared.fewest_routes and self._budget.used < end:
-            routes = sorted(current_routes(search), key=len)
-            uncut = join_routes(routes, depot)
+            routes = sorted(current_routes(search), key=lambda route: len(route.stops))
+            uncut = tour_of(problem, routes)
             search.route_limit = len(routes) - 1
-            load_tour(search, join_routes(routes[1:], depot))
+            load_tour(search, tour_of(problem, routes[1:]))
             cutting = self._serve_all(end, span)
             search.route_limit = shared.route_limit
             if not cutting:

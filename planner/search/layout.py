@@ -1,146 +1,168 @@
-"""Laying a problem out for the kernel."""
+"""Laying out a vehicle and its stops for the kernel, and reading a placement back."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.search.kernel import state
+from planner.model.vehicle import Vehicle
+from planner.search.kernel.data import LABEL, LEG, NO_LABEL, SITE, Labeller, Records, VehicleData
 from planner.search.kernel.placing.pricing import place
-from planner.search.kernel.placing.shortcuts import least_sums
-from planner.search.kernel.state import Instance, Labeller
+from planner.search.shortcuts import find_shortcuts
 from scenarios.arrays import Floats, Ints
-from scenarios.travel import WHOLE
+from scenarios.cargo import WEIGHT
 
-# Where distance or swapping is free, these make the shorter plan and the fewer swaps win a tie.
-_LEAST_KM_RATE = 1e-7
+# Where distance or refilling is free, these make the shorter plan and the fewer refills win a tie.
+_LEAST_KM_PRICE = 1e-7
 _LEAST_TOLL = 1e-8
-_LOAD_TOLERANCE = 1e-7
-_FIRST_SLACK = 0.15  # of the mean cost of reaching the nearest station
+_FIRST_SLACK = 0.15  # of the mean cost of reaching the nearest refill
 # Room for labels. Pages that are never touched cost no memory.
-_MOST_LABELS = 1 << 20
+_MOST_LABELS = 1 << 19
 _WIDEST_FRONT = 128
 
 
-def build_instance(problem: Problem) -> Instance:
-    rates, energy, stations = problem.rates, problem.energy, problem.stations
-    site_count = len(problem.ids)
-    arcs = np.empty((site_count, site_count, 4))
-    np.multiply(problem.km, max(rates.km, _LEAST_KM_RATE), out=arcs[..., state.COST])
-    arcs[..., state.MINUTES] = problem.minutes
-    arcs[..., state.EMPTY_KWH] = energy.empty_kwh
-    arcs[..., state.PER_KG_KWH] = energy.per_kg_kwh
-    toll = np.full(site_count, _LEAST_TOLL)
-    if problem.station_toll is not None:
-        toll += problem.station_toll
-    least = _least_arcs(arcs, energy.hills, stations)
-    to_station = least[:, stations, state.COST] + toll[stations]
-    from_station = least[stations, :, state.COST]
-    via_station = np.full((site_count, site_count), np.inf)
-    _lower(via_station, to_station, from_station)
-    service_min, demand = problem.service_min.astype(float), np.zeros(problem.demand.shape)
-    service_min[problem.depot], demand[problem.stores] = 0, problem.demand[problem.stores]
-    swap_min_per_kwh = np.zeros(site_count)
-    swap_min_per_kwh[stations] = problem.swap_min_per_kwh[stations]
-    return Instance(
-        depot=problem.depot,
-        stores=problem.stores.astype(np.uint32),
-        stations=stations.astype(np.uint32),
-        km=np.asarray(problem.km, dtype=float),
-        arcs=arcs,
-        least=least,
-        to_station=to_station,
-        from_station=from_station.T,
-        via_station=via_station,
-        hills=np.zeros((0, 0, 3, 2)) if energy.hills is None else np.asarray(energy.hills, float),
+class Placement(NamedTuple):
+    """Stops with their refills, and what is taken at each charger among them."""
+
+    stops: list[int]
+    charge_kwh: tuple[float, ...]
+
+
+def lay_out(vehicle: Vehicle, tolls: Floats | None = None) -> VehicleData:
+    """A vehicle as it leaves the depot in a plan. `tolls` are by site."""
+    follows_rule = vehicle.policy != "planned"
+    refills = vehicle.stations if follows_rule else np.union1d(vehicle.stations, vehicle.chargers)
+    refills, energy, rates = refills.astype(np.int64), vehicle.energy, vehicle.rates
+    sites, windows = _sites(vehicle, tolls)
+    # A later departure is worth nothing unless the length of the shift counts.
+    is_flexible = rates.driver_min > 0 or vehicle.max_shift_min < np.inf
+    data = VehicleData(
+        depot=vehicle.depot,
+        sites=sites,
+        windows=windows,
+        refills=refills.astype(np.uint32),
+        km=_floats(vehicle.km),
+        minutes=_floats(vehicle.minutes),
+        empty_kwh=_floats(energy.empty_kwh),
+        per_kg_kwh=_floats(energy.per_kg_kwh),
+        hills=np.zeros((0, 0, 3, 2)) if energy.hills is None else _floats(energy.hills),
         hilly=energy.hills is not None,
-        demand=demand,
-        limits=np.array(list(problem.limits.values()), dtype=float) + _LOAD_TOLERANCE,
-        open_min=problem.open_min.astype(float),
-        close_min=problem.close_min.astype(float),
-        service_min=service_min,
-        swap_min_per_kwh=swap_min_per_kwh,
-        toll=toll,
-        keeps_reserve=problem.policy == "reserve",
-        deep_kwh=problem.deep_kwh,
-        vehicle_day=rates.vehicle_day + _fleet_weight(problem, arcs),
-        swap_price=rates.swap_kwh,
-        swap_deep_price=rates.swap_deep_kwh,
-        depot_price=rates.depot_kwh,
-        depot_deep_price=rates.depot_deep_kwh,
-    )
-
-
-def _lower(least: Floats, first: Floats, second: Floats) -> None:
-    least_sums(np.array(first, order="C"), np.array(second, order="C"), least)
-
-
-def _least_arcs(arcs: Floats, hills: Floats | None, stations: Ints) -> Floats:
-    """Lower bounds on each arc that hold even where a way through stations is a short cut."""
-    least, table = arcs, np.empty(arcs.shape[:2])
-    for column in range(arcs.shape[2]):
-        table[:] = arcs[..., column]
-        if hills is not None and column >= state.EMPTY_KWH:
-            table += hills[:, :, WHOLE, column - state.EMPTY_KWH]
-        between = table[np.ix_(stations, stations)]
-        for middle in range(len(stations)):
-            np.minimum(between, between[:, middle, None] + between[middle], out=between)
-        to_station = np.array(table[:, stations], order="C")
-        _lower(to_station, to_station, between)
-        _lower(table, to_station, table[stations])
-        rows = zip(table, arcs[..., column], strict=True)  # one at a time, to spare memory
-        if any(np.abs(lowered - own).max() > state.TOLERANCE / 100 for lowered, own in rows):
-            least = arcs.copy() if least is arcs else least
-            least[..., column] = table
-    return least
-
-
-def _fleet_weight(problem: Problem, arcs: Floats) -> float:
-    """What a truck must cost for no saving elsewhere to be worth one."""
-    if not problem.fewest_vehicles_first:
-        return 0.0
-    dearest_pack = problem.battery_kwh * max(problem.rates[2:])
-    return 4.0 * (len(problem.stores) + 1) * (arcs[..., state.COST].max() + dearest_pack)
-
-
-def build_labeller(problem: Problem, instance: Instance) -> Labeller:
-    """Room to place swaps in, set for a truck that leaves the depot as planned."""
-    station_count, stop_count = len(problem.stations), len(problem.ids) + 2
-    swap_price = min(instance.swap_price, instance.swap_deep_price)
-    base_price = max(min(swap_price, instance.depot_price, instance.depot_deep_price), 0.0)
-    labeller = Labeller(
-        instance=instance,
-        stops=np.zeros(stop_count, np.uint32),
-        close_min=instance.close_min.copy(),
-        legs=np.zeros(stop_count, state.LEG),
-        labels=np.empty(_MOST_LABELS, state.LABEL),
-        fronts=np.zeros((station_count + 1, _WIDEST_FRONT), np.uint32),
-        front_sizes=np.zeros(station_count + 1, np.int64),
-        queue=np.empty(4 * (station_count + 1) * _WIDEST_FRONT, np.uint32),
-        start_kwh=problem.start_kwh,
-        start_min=problem.open_min[problem.depot],
-        full_kwh=problem.battery_kwh,
-        follows_rule=problem.policy != "planned",
-        min_kwh=problem.min_kwh if problem.policy == "planned" else 0.0,
+        **find_shortcuts(vehicle, refills)._asdict(),
+        start_min=vehicle.start_min,
+        latest_start_min=vehicle.latest_start_min if is_flexible else vehicle.start_min,
+        max_shift_min=vehicle.max_shift_min,
+        start_kwh=vehicle.start_kwh,
+        full_kwh=vehicle.battery_kwh,
+        min_kwh=vehicle.floor_kwh,
+        deep_kwh=vehicle.deep_kwh,
+        top_up_kwh=vehicle.top_up_kwh,
         energy_factor=1.0,
-        base_price=base_price,
-        swap_premium=swap_price - base_price,
+        follows_rule=follows_rule,
+        keeps_reserve=vehicle.policy == "reserve",
+        first_slack=np.inf,
+        **_prices(vehicle, sites["price_kwh"][refills].tolist()),
     )
-    if station_count:
-        labeller.min_per_kwh = (
-            0 if instance.hilly else instance.swap_min_per_kwh[problem.stations].min()
-        )
-        labeller.first_slack = _FIRST_SLACK * instance.to_station.min(axis=1).mean()
-    return labeller
+    if len(refills):
+        if not (data.hilly or data.top_up_kwh):  # either adds charge in no time
+            data.min_per_kwh = sites["min_per_kwh"][refills].min()
+        nearest_km = data.to_refill_km.min(axis=1)[vehicle.has_road].mean()
+        wages = data.wage_min * sites["service_min"][refills].min()
+        data.first_slack = _FIRST_SLACK * data.km_price * nearest_km + wages
+    return data
 
 
-def placed_stops(labeller: Labeller, stops: Sequence[int]) -> list[int] | None:
-    """`stops` with their swaps, or None if no placement keeps the rules."""
-    labeller.stops[: len(stops)], labeller.stop_count = stops, len(stops)
+def _floats(table: Floats) -> Floats:
+    return np.asarray(table, dtype=float)
+
+
+def _sites(vehicle: Vehicle, tolls: Floats | None) -> tuple[Records, Floats]:
+    sites = np.zeros(len(vehicle.windows), SITE)
+    sites["open_min"], sites["close_min"] = vehicle.open_min, vehicle.close_min
+    sites["service_min"], sites["min_per_kwh"] = vehicle.service_min, vehicle.refill_min_per_kwh
+    sites["service_min"][vehicle.depot] = vehicle.reload_min
+    sites["price_kwh"][vehicle.stations] = vehicle.rates.swap_kwh
+    sites["price_kwh"][vehicle.chargers] = vehicle.charge_price_kwh[vehicle.chargers]
+    sites["is_charger"][vehicle.chargers] = True
+    sites["toll"] = _LEAST_TOLL if tolls is None else _LEAST_TOLL + tolls
+    counts = sites["window_count"] = np.fromiter(map(len, vehicle.windows), int)
+    windows = np.zeros((len(sites), counts.max(), 2))
+    windows[:, 0] = np.column_stack([vehicle.open_min, vehicle.close_min])
+    for site in np.flatnonzero(counts > 1):
+        windows[site, : counts[site]] = vehicle.windows[site]
+    return sites, windows
+
+
+def _prices(vehicle: Vehicle, refill_prices: list[float]) -> dict[str, Any]:
+    rates, top_up_kwh = vehicle.rates, vehicle.top_up_kwh * (vehicle.trips - 1)
+    top_up_price, top_up_deep_price = vehicle.top_up_rates
+    night = min(rates.depot_kwh, rates.depot_deep_kwh)
+    top_up = min(vehicle.top_up_rates) if top_up_kwh else np.inf
+    deep = [rates.swap_deep_kwh] if len(vehicle.stations) else []
+    refill = min(refill_prices + deep, default=max(night, 0.0))
+    base = max(min(night, top_up, refill), 0.0)
+    # A fuller pack may waste a descent, forgo a negative price, or top up in a dearer tier.
+    lead_risk = base * (vehicle.energy.hills is not None) - min(night, top_up, 0.0)
+    if top_up_kwh:
+        lead_risk += max(top_up_price - top_up_deep_price, 0.0) * (vehicle.trips - 1)
+    return {
+        "km_price": max(rates.km + rates.fuel_km, _LEAST_KM_PRICE),
+        "wage_min": rates.driver_min,
+        "swap_deep_price": rates.swap_deep_kwh,
+        "night_price": rates.depot_kwh,
+        "night_deep_price": rates.depot_deep_kwh,
+        "top_up_price": top_up_price,
+        "top_up_deep_price": top_up_deep_price,
+        "base_price": base,
+        "least_credit": min(night, 0.0) * vehicle.battery_kwh + min(top_up, 0.0) * top_up_kwh,
+        "refill_premium": refill - base,
+        "lead_risk": lead_risk,
+    }
+
+
+def build_labeller(vehicles: Sequence[VehicleData], most_stops: int) -> Labeller:
+    """Room to place refills in, for any of these vehicles."""
+    nodes = max(len(vehicle.refills) for vehicle in vehicles) + 1
+    return Labeller(
+        vehicle=vehicles[0],
+        legs=np.zeros(most_stops, LEG),
+        labels=np.zeros(_MOST_LABELS, LABEL),
+        fronts=np.zeros((nodes, _WIDEST_FRONT), np.uint32),
+        front_sizes=np.zeros(nodes, np.int64),
+        queue=np.empty(4 * nodes * _WIDEST_FRONT, np.uint32),
+    )
+
+
+def set_stops(labeller: Labeller, problem: Problem, stops: Sequence[int] | Ints) -> Records:
+    """Give the labeller stops that end at its vehicle's depot, and return their legs."""
+    depot, legs = labeller.vehicle.depot, labeller.legs[: len(stops)]
+    labeller.stop_count, legs["site"] = len(stops), stops
+    legs["service_min"] = labeller.vehicle.sites["service_min"][legs["site"]]
+    legs["service_min"][0] = legs["service_min"][-1] = 0.0
+    legs["ready_min"], legs["load_kg"], first = -np.inf, 0.0, 0
+    for end in range(1, len(stops)):
+        if stops[end] == depot:
+            stores = legs["site"][first + 1 : end]
+            demand, pickups = problem.demand[stores, WEIGHT], problem.pickups[stores, WEIGHT]
+            legs["load_kg"][first : end - 1] = demand[::-1].cumsum()[::-1]
+            legs["load_kg"][first + 1 : end] += pickups.cumsum()
+            if stops[first] == depot:
+                legs["ready_min"][first] = problem.goods_ready_min[stores].max(initial=-np.inf)
+            first = end
+    return legs
+
+
+def placement(labeller: Labeller) -> Placement | None:
+    """The labeller's stops with their refills, or None if no placement keeps the rules."""
     place(labeller, np.inf)
-    label, sites, parents = labeller.last_label, labeller.labels["site"], labeller.labels["parent"]
-    placed = []
-    while label != state.NO_LABEL:
-        placed.append(sites.item(label))
+    labels, is_charger = labeller.labels, labeller.vehicle.sites["is_charger"]
+    sites, parents, added_kwh = labels["site"], labels["parent"], labels["added_kwh"]
+    label, stops, charges, kwh = labeller.last_label, [], [], 0.0
+    while label != NO_LABEL:
+        stops.append(sites.item(label))
+        if is_charger.item(stops[-1]) and parents.item(label) != NO_LABEL:
+            charges.append(kwh)
+            kwh = 0.0
+        kwh += added_kwh.item(label)
         label = parents.item(label)
-    return placed[::-1] or None
+    return Placement(stops[::-1], tuple(charges[::-1])) if stops else None

@@ -1,19 +1,21 @@
 """Running searches side by side, in threads: the kernel frees the interpreter while it works."""
 
 import threading
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.compiling import needs_compiling
 from planner.model.problem import Problem
+from planner.model.route import SiteRoute
 from planner.search.effort import Budget, Effort
 from planner.search.hybrid import Hybrid
 from planner.search.kernel.routing.annealing import improve
-from planner.search.kernel.state import Indices
 from planner.search.paper.colony import DEMAND_EXPONENT, Colony
 from planner.search.paper.method import best_by_round
-from planner.search.tours import Found, routes_with_swaps
-from planner.search.workspace import Worker, load_kernel, new_worker, share_tables
+from planner.search.tables import share_tables
+from planner.search.tours import Found, routes_with_refills
+from planner.search.workspace import Worker, load_kernel, new_worker
 from scenarios.progress import Progress
 
 _REPORT_SECONDS = 0.1
@@ -29,14 +31,15 @@ class Recipe:
     use_ants: bool = True
     use_annealing: bool = True
     demand_exponent: float = DEMAND_EXPONENT
-    warm_tour: Indices | None = None
+    warm_routes: Sequence[SiteRoute] | None = None
+    warm_tour: Sequence[SiteRoute] | None = None
     raise_interrupt: bool = False
 
 
-def search_routes(
+def find_routes(
     problem: Problem, recipe: Recipe, effort: Effort, progress: Progress | None = None
-) -> list[list[int]]:
-    """The best routes that any worker finds for a problem that has stores, stations included."""
+) -> list[SiteRoute]:
+    """The best routes that any worker finds for a problem that has stores, refills included."""
     report = progress or (lambda label, share: None)
     if needs_compiling(improve):
         report("Compiling the planner (first run only)", 0.0)
@@ -59,11 +62,18 @@ def search_routes(
             halted.set()
     best = min((run.result() for run in runs), key=lambda found: found.rank)
     report("Planning", 1.0)
-    return routes_with_swaps(workers[0].search, best.tour)
+    return routes_with_refills(workers[0], best.tour)
 
 
 def _run(recipe: Recipe, worker: Worker, budget: Budget) -> Found:
     if not recipe.use_annealing:
         return best_by_round(worker, budget, recipe.use_ga, recipe.demand_exponent)[-1]
     colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
-    return Hybrid(worker, budget, colony).run(recipe.warm_tour, recipe.use_ga)
+    return Hybrid(worker, budget, colony).run(recipe.warm_routes, recipe.use_ga)
+
+
+def search_routes(
+    problem: Problem, recipe: Recipe, effort: Effort, progress: Progress | None = None
+) -> list[Sequence[int]]:
+    recipe = replace(recipe, warm_routes=recipe.warm_tour)
+    return [route.stops for route in find_routes(problem, recipe, effort, progress)]

@@ -1,4 +1,4 @@
-"""Tours: whole plans as one array of stores, with the depot after each route."""
+"""Tours: whole plans as one array, as the kernel reads and writes them."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.search.kernel.state import Indices, SearchState
-from planner.search.layout import placed_stops
+from planner.model.route import SiteRoute
+from planner.search.kernel.data import Indices
+from planner.search.kernel.routing.state import SearchState
+from planner.search.layout import placement, set_stops
+from planner.search.workspace import Worker
 from scenarios.arrays import Ints
 
 
@@ -32,41 +35,60 @@ def best_found(search: SearchState) -> Found:
 
 
 def forget_best(search: SearchState) -> None:
-    search.best_absent_count = len(search.instance.stores) + 1
+    search.best_absent_count = len(search.stores) + 1
 
 
-def current_routes(search: SearchState) -> list[Indices]:
-    """Views of each route's stores."""
-    return [search.stops[route, 1 : size + 1] for route, size in enumerate(search.sizes) if size]
+def current_routes(search: SearchState) -> list[SiteRoute]:
+    """The routes as they stand, without their refills."""
+    return [
+        SiteRoute(search.stops[route, : size + 1].tolist(), int(search.vehicle_of[route]))
+        for route, size in enumerate(search.sizes[: search.slot_count])
+        if size
+    ]
 
 
-def join_routes(routes: Iterable[Sequence[int] | Indices], depot: int) -> Indices:
-    return np.array([site for stores in routes for site in (*stores, depot)], dtype=np.uint32)
+def tour_of(problem: Problem, routes: Iterable[SiteRoute]) -> Indices:
+    """The tour of these routes, less refills, stores with no order and second calls at a store."""
+    tour, unseen = [], set(problem.stores.tolist())
+    for route in routes:
+        tour.append(len(problem.ids) + route.vehicle)
+        for site in route.stops:
+            if site in unseen or problem.kinds[site] == "depot":
+                tour.append(site)
+                unseen.discard(site)
+    return np.array(tour, dtype=np.uint32)
 
 
-def split_tour(tour: Indices, depot: int) -> list[Indices]:
-    """Each route's stores."""
-    routes = np.split(tour, np.flatnonzero(tour == depot) + 1)
-    return [route[:-1] for route in routes if len(route) > 1]
+def routes_of(problem: Problem, tour: Indices) -> list[SiteRoute]:
+    """A tour's routes, with the depot at both ends."""
+    routes = []
+    for part in np.split(tour, np.flatnonzero(tour >= len(problem.ids))):
+        if len(part) > 1:
+            vehicle, stops = int(part[0]) - len(problem.ids), part[1:].tolist()
+            depot = problem.vehicles[vehicle].depot
+            routes.append(
+                SiteRoute(stops if stops[0] == depot else [depot, *stops, depot], vehicle)
+            )
+    return routes
 
 
-def tour_arcs(tour: Indices) -> tuple[Ints, Ints]:
+def tour_arcs(tour: Indices, site_count: int) -> tuple[Ints, Ints]:
     """The origins and the targets of a tour's arcs."""
-    targets = tour.astype(np.int64)
-    origins = np.roll(targets, 1)
-    driven = origins != targets
+    origins, targets = tour[:-1].astype(np.int64), tour[1:].astype(np.int64)
+    driven = (origins < site_count) & (targets < site_count) & (origins != targets)
     return origins[driven], targets[driven]
 
 
-def tour_km(problem: Problem, tour: Indices) -> float:
-    return float(problem.km[tour_arcs(tour)].sum())
+def routes_with_refills(worker: Worker, tour: Indices) -> list[SiteRoute]:
+    problem, labeller, routes = worker.shared.problem, worker.search.labeller, []
+    for route in routes_of(problem, tour):
+        labeller.vehicle = worker.search.vehicles[route.vehicle].data
+        set_stops(labeller, problem, route.stops)
+        placed = placement(labeller)
+        assert placed is not None, "the search keeps only routes whose refills can be placed"
+        routes.append(SiteRoute(tuple(placed.stops), route.vehicle, charge_kwh=placed.charge_kwh))
+    return sorted(routes, key=lambda route: (route.vehicle, route.stops))
 
 
-def routes_with_swaps(search: SearchState, tour: Indices) -> list[list[int]]:
-    """Each route's stops from depot to depot, stations included."""
-    depot, routes = search.instance.depot, []
-    for stores in split_tour(tour, depot):
-        stops = placed_stops(search.labeller, [depot, *stores.tolist(), depot])
-        assert stops is not None, "the search keeps only routes whose swaps can be placed"
-        routes.append(stops)
-    return sorted(routes)
+def join_routes(routes: list[Sequence[int]], depot: int) -> list[SiteRoute]:
+    return [SiteRoute((depot, *stores, depot)) for stores in routes]

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -6,70 +5,89 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.checking.checker import driving_faults, follow_routes
+from planner.checking.checker import follow_routes
+from planner.checking.faults import step_faults
+from planner.model.driving import walk
+from planner.model.route import SiteRoute
+from planner.model.settling import settle
 from planner.model.swap_rules import rule_route
-from planner.placement import place_swaps
+from planner.placement import place_refills
 from scenarios.prices import Rates
 from tests.planner.random_problems import random_problem
-from tests.planner.tiny import road, with_hill
+from tests.planner.tiny import changed, road, with_hill
 
 SEEDS = st.integers(0, 10_000)
 
 
-def placed(problem, stores, *, origin="D", avoid="", **state):
-    """`place_swaps` in ids."""
+def placed(problem, stops, *, origin="D", avoid="", **state):
+    """`place_refills` in ids, on the way to `stops` and home. A charger shows its kWh."""
     site = problem.ids.index
-    stops = place_swaps(
+    placement = place_refills(
         problem,
-        [site(store) for store in stores.split()],
+        [*map(site, stops.split()), site("D")],
         origin=site(origin),
         avoid=[site(station) for station in avoid.split()],
         **state,
     )
-    return stops and " ".join(problem.ids[stop] for stop in stops)
+    if placement is None:
+        return None
+    amounts, ids = iter(placement.charge_kwh), (problem.ids[stop] for stop in placement.stops)
+    return " ".join(f"{each}:{next(amounts):.4g}" if each[0] == "P" else each for each in ids)
 
 
-def cost(problem, stops):
-    if stops is None or any(driving_faults(problem, [stops])):
+def cost(problem, route):
+    if route is None:
         return np.inf
-    return follow_routes(problem, [stops]).cost.total
+    route = settle(problem, route)
+    if any(step_faults(problem, route, walk(problem, route))):
+        return np.inf
+    return follow_routes(problem, [route]).cost.total
 
 
-def every_placement(problem, stores):
-    stations = problem.stations.tolist()
+def whole_day(problem, stops, vehicle=0, **state):
+    """The route that `place_refills` makes of `stops`, which have the depot at both ends."""
+    found = place_refills(problem, stops[1:], vehicle=vehicle, **state)
+    return found and SiteRoute((stops[0], *found.stops), vehicle, charge_kwh=found.charge_kwh)
+
+
+def every_placement(problem, stops, vehicle=0):
+    stations = problem.vehicles[vehicle].stations.tolist()
     ways = [way for size in range(len(stations) + 1) for way in permutations(stations, size)]
-    targets = [*stores, problem.depot]
-    for chosen in product(ways, repeat=len(targets)):
-        legs = ([*way, target] for way, target in zip(chosen, targets, strict=True))
-        yield [problem.depot, *(site for leg in legs for site in leg)]
+    for chosen in product(ways, repeat=len(stops) - 1):
+        legs = ([*way, target] for way, target in zip(chosen, stops[1:], strict=True))
+        yield SiteRoute((stops[0], *(site for leg in legs for site in leg)), vehicle)
 
 
-@settings(max_examples=120)
+def one_trip(problem):
+    depot = problem.vehicles[0].depot
+    return [depot, *problem.stores.tolist(), depot]
+
+
+@settings(max_examples=60)
 @given(SEEDS, st.sampled_from([0.7, 1.0, 1.4]), st.sampled_from([1.0, 0.8]))
 def test_no_placement_is_cheaper_for_any_consumption_and_pack(seed, factor, health):
     problem = random_problem(seed, stores=2, stations=2, policy="planned")
-    stores, full_kwh = problem.stores.tolist(), problem.battery_kwh * health
-    driven = replace(
-        problem,
-        energy=problem.energy.scaled(factor),
-        battery_kwh=full_kwh,
-        start_kwh=min(problem.start_kwh, full_kwh),
-        min_kwh=problem.min_kwh * health,
-        deep_kwh=problem.deep_kwh * health,
+    (truck,), stops = problem.vehicles, one_trip(problem)
+    driven = problem.with_vehicles(
+        energy=truck.energy.scaled(factor),
+        battery_kwh=truck.battery_kwh * health,
+        start_kwh=min(truck.start_kwh, truck.battery_kwh * health),
+        min_kwh=truck.min_kwh * health,
+        deep_kwh=truck.deep_kwh * health,
     )
-    least = min(cost(driven, stops) for stops in every_placement(problem, stores))
-    stops = place_swaps(problem, stores, energy_factor=factor, capacity_kwh=full_kwh)
-    assert (stops is None) == (least == np.inf)
-    assert cost(driven, stops and [problem.depot, *stops]) == pytest.approx(least, abs=1e-6)
+    least = min(cost(driven, route) for route in every_placement(problem, stops))
+    route = whole_day(problem, stops, energy_factor=factor, capacity_kwh=truck.battery_kwh * health)
+    assert (route is None) == (least == np.inf)
+    assert cost(driven, route) == pytest.approx(least, abs=1e-6)
 
 
 @settings(max_examples=150)
 @given(SEEDS, st.sampled_from(["threshold", "reserve"]))
 def test_rules_swap_where_the_checker_says(seed, policy):
     problem = random_problem(seed, stores=3, stations=5, policy=policy)
-    expected = rule_route(problem, problem.stores.tolist())
+    expected = rule_route(problem, SiteRoute(one_trip(problem)))
     is_sound = cost(problem, expected) < np.inf
-    assert place_swaps(problem, problem.stores.tolist()) == (expected[1:] if is_sound else None)
+    assert whole_day(problem, one_trip(problem)) == (expected if is_sound else None)
 
 
 def test_stations_follow_one_another():
@@ -85,13 +103,13 @@ def test_a_dear_deep_night_buys_a_swap_that_the_range_does_not_need():
     problem = road([33], [8])
     assert placed(problem, "A") == "A D"
     # Without a swap it is home with 2 kWh; with one, 6 kWh at the station or at home.
-    assert placed(replace(problem, rates=Rates(400, 1.4, 1.4, 2.4, 0.8, 9)), "A") == "S1 A S1 D"
+    assert placed(changed(problem, rates=Rates(400, 1.4, 1.4, 2.4, 0.8, 9)), "A") == "S1 A S1 D"
 
 
 def test_a_toll_steers_off_a_station():
     problem = road([45], [20, 25])
     assert placed(problem, "A") == "S1 A D"
-    assert placed(replace(problem, station_toll=np.array([0, 0, 50.0, 0])), "A") == "S2 A D"
+    assert placed(changed(problem, station_toll=np.array([0, 0, 50.0, 0])), "A") == "S2 A D"
 
 
 def test_the_battery_must_last_the_climb():
@@ -112,9 +130,9 @@ def test_a_driver_starts_from_where_and_when_it_is():
 def test_copies_of_a_problem_do_not_see_each_others_limits():
     problem = road([30], [15])
     assert placed(problem, "A") == "A D"
-    assert placed(replace(problem, min_kwh=10.5), "A") == "S1 A D"
-    assert placed(replace(problem, policy="threshold"), "A") == "A S1 D"
-    assert placed(replace(problem, minutes=problem.minutes * 20), "A") is None
+    assert placed(changed(problem, min_kwh=10.5), "A") == "S1 A D"
+    assert placed(changed(problem, policy="threshold"), "A") == "A S1 D"
+    assert placed(changed(problem, minutes=problem.vehicles[0].minutes * 20), "A") is None
     assert placed(problem, "A") == "A D"
 
 

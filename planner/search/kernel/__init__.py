@@ -6,20 +6,20 @@ import numba
 from numba import types
 
 from planner.compiling import Function, compiled
+from planner.search.kernel.linking import InnerCompiler
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls."""
+    """Compile a function that Python calls, or compiled code by its address."""
     return compiled(function, _nrt=False)
 
 
 def inner(function: Function, **options: Any) -> Function:
     """Compile a function that only compiled code may call, once for all kinds of integer."""
-    dispatcher = numba.njit(
-        _nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )(function)
     if numba.config.DISABLE_JIT:
         return function
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    dispatcher = numba.njit(_nrt=False, pipeline_class=InnerCompiler, **options)(function)
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: template([*map(_widened, kinds)], named)
     return cast(Function, dispatcher)
@@ -32,4 +32,4 @@ def inlined(function: Function) -> Function:
 
 def _widened(kind: Any) -> Any:
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+    return types.int64 if isinstance(kind, types.Integer) else kind

@@ -1,15 +1,16 @@
 """Objects that compiled code takes by pointer.
 
 numba copies a tuple of arrays at every call, and counts references on every access to its own
-`structref`. A `Struct` is a block of words instead: one for a number or another struct, and the
-address and shape for an array. The Python object keeps those arrays alive.
+`structref`. A `Struct` is a block of words instead: the address and shape for an array, and
+one for any other field. The Python object keeps those arrays alive.
 """
 
+import functools
 import hashlib
 from typing import Any
 
 import numpy as np
-from numba import from_dtype, types
+from numba import config, from_dtype, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -28,29 +29,36 @@ _WORD_BYTES = 8
 
 
 class Struct:
-    """Subclasses annotate their fields. Numbers start at zero and are all that may be assigned."""
+    """Subclasses annotate their fields: numbers, arrays, structs, tuples of structs or functions.
+
+    Numbers start at zero. Only they and structs may be assigned. A function is an `entry` that has
+    been called once; it is called by its address, which spares compiling it into each caller.
+    """
 
     def __init__(self, **values: Any) -> None:
-        layout, words, numbers = {}, list[int](), {}
-        for name, hint in type(self).__annotations__.items():
-            offset = len(words)
+        kinds, words, offsets, kept = [], list[int](), {}, list[Any]()
+        hints = type(self).__annotations__
+        for name, hint in hints.items():
+            offsets[name] = len(words)
             if hint in _NUMBERS:
-                kind, numbers[name] = _NUMBERS[hint], hint
-                words.append(0)
-            elif isinstance(value := values.pop(name), Struct):
-                kind, vars(self)[name] = value._numba_type_, value
-                words.append(value._address)
+                kind, own = _NUMBERS[hint], [0]
             else:
-                array = vars(self)[name] = np.ascontiguousarray(value)
-                kind = types.Array(from_dtype(array.dtype), array.ndim, "C")
-                words += [array.ctypes.data, *array.shape]
-            layout[name] = (kind, offset)
+                vars(self)[name], kind, own = _laid_out(values.pop(name), kept)
+            kinds.append((name, kind, len(words)))
+            words += own
         block = np.array(words, dtype=np.uint64)
+        views = {hint: block.view(hint) for hint in _NUMBERS}
         vars(self).update(
             _block=block,
+            _kept=kept,
             _address=block.ctypes.data,
-            _numba_type_=_StructType(type(self).__name__, layout),
-            _numbers={name: block[layout[name][1] :].view(hint) for name, hint in numbers.items()},
+            _offsets=offsets,
+            _numba_type_=_struct_type(type(self).__name__, tuple(kinds)),
+            _numbers={
+                name: (views[hint], offsets[name] * _WORD_BYTES // views[hint].itemsize)
+                for name, hint in hints.items()
+                if hint in _NUMBERS
+            },
         )
         for name, value in values.items():
             setattr(self, name, value)
@@ -58,10 +66,45 @@ class Struct:
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_numbers", ()):
             raise AttributeError(name)
-        return self._numbers[name].item(0)
+        view, index = self._numbers[name]
+        # Run as Python, the kernel needs numpy's numbers: they divide by zero as compiled ones do.
+        return view[index] if config.DISABLE_JIT else view.item(index)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self._numbers[name][0] = value
+        if isinstance(value, Struct):
+            vars(self)[name], self._block[self._offsets[name]] = value, value._address
+        else:
+            view, index = self._numbers[name]
+            view[index] = value
+
+
+def _laid_out(value: Any, kept: list[Any]) -> tuple[Any, Any, list[int]]:
+    """A field as Python sees it, its numba type and its words. `kept` is to keep memory alive."""
+    if isinstance(value, Struct):
+        return value, value._numba_type_, [value._address]
+    if isinstance(value, tuple):
+        kept.append(np.array([each._address for each in value], np.uint64))
+        return value, types.CPointer(value[0]._numba_type_), [kept[-1].ctypes.data]
+    if callable(value):
+        if config.DISABLE_JIT:
+            return value, types.voidptr, [0]
+        (result,) = value.overloads.values()
+        address = result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name)
+        return value, types.ExternalFunctionPointer(result.signature, None), [address]
+    array = np.ascontiguousarray(value)
+    if config.DISABLE_JIT and array.dtype.names:
+        array = array.view(np.recarray)
+    return array, _array_type(array.dtype, array.ndim), [array.ctypes.data, *array.shape]
+
+
+@functools.cache
+def _array_type(dtype: np.dtype[Any], dimensions: int) -> Any:
+    return types.Array(from_dtype(dtype), dimensions, "C")
+
+
+@functools.cache
+def _struct_type(name: str, fields: tuple[tuple[str, Any, int], ...]) -> "_StructType":
+    return _StructType(name, {field: (kind, offset) for field, kind, offset in fields})
 
 
 class _StructType(types.Type):  # type: ignore[misc]

@@ -1,13 +1,15 @@
 """The ant colony of Yang, Gan and Huang 2024, equations 24 to 28."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from planner.search.kernel.data import Indices
 from planner.search.kernel.routing.tours import send_ant
-from planner.search.kernel.state import Indices
-from planner.search.tours import Found, best_found, forget_best, tour_arcs, tour_km
+from planner.search.tours import Found, best_found, forget_best, tour_arcs
 from planner.search.workspace import Worker
 from scenarios.arrays import Floats
 from scenarios.cargo import WEIGHT
+from scenarios.travel import NO_ROAD_KM
 
 ANTS = 30
 ROUNDS = 100
@@ -22,10 +24,12 @@ class Colony:
     """Pheromone on every arc, and ants that follow it."""
 
     def __init__(self, worker: Worker, demand_exponent: float) -> None:
-        problem = self._problem = worker.shared.problem
+        problem = worker.shared.problem
         self._search = worker.search
-        weight = _relative(problem.demand[:, WEIGHT])
-        self._heuristic = _relative(problem.km) ** -_NEARNESS_EXPONENT * weight**demand_exponent
+        self._km = problem.vehicles[0].km
+        nearness = _relative(self._km, self._km < NO_ROAD_KM) ** -_NEARNESS_EXPONENT
+        weight = _relative(np.maximum(problem.demand, problem.pickups)[:, WEIGHT])
+        self._heuristic = nearness * weight**demand_exponent
         self._attraction = self._heuristic.copy()  # pheromone, which starts at 1, × heuristic value
         self._weights = np.empty(len(problem.stores))
 
@@ -36,9 +40,9 @@ class Colony:
 
     def lay(self, tour: Indices, amount: float | None = None) -> None:
         """Add pheromone to a tour's arcs: by default the paper's 5 / its length."""
+        arcs = tour_arcs(tour, len(self._km))
         if amount is None:
-            amount = _DEPOSIT / max(tour_km(self._problem, tour), _SMALLEST_SHARE)
-        arcs = tour_arcs(tour)
+            amount = _DEPOSIT / max(self._km[arcs].sum(), _SMALLEST_SHARE)
         self._attraction[arcs] += amount * self._heuristic[arcs]
 
     def evaporate(self, share: float = _EVAPORATION) -> None:
@@ -47,5 +51,5 @@ class Colony:
         np.maximum(self._attraction, 1e-200, out=self._attraction)
 
 
-def _relative(values: Floats) -> Floats:
-    return np.maximum(values / (values.max() or 1.0), _SMALLEST_SHARE)
+def _relative(values: Floats, counted: NDArray[np.bool_] | bool = True) -> Floats:
+    return np.maximum(values / (values.max(initial=0, where=counted) or 1.0), _SMALLEST_SHARE)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.search.kernel.data import Indices
 from planner.search.kernel.routing.tours import penalised_cost
-from planner.search.kernel.state import Indices
+from planner.search.tours import routes_of, tour_of
 from planner.search.workspace import Worker
 from scenarios.arrays import Floats, Ints
 
@@ -22,21 +23,25 @@ def evolve(worker: Worker) -> Iterator[Indices]:
     An individual is a permutation of stores and route separators. Its tour may break rules.
     """
     shared, search, rng = worker
-    stores, depot = shared.instance.stores, shared.instance.depot
-    routes = min(shared.fewest_routes + 1, shared.route_limit)
-    sites = np.append(stores, [depot] * routes).astype(np.uint32)
+    problem, stores = shared.problem, shared.problem.stores
+    routes = min(shared.fewest_trips + 1, shared.route_limit * search.most_trips)
+    separators = len(problem.ids) + np.arange(routes) % len(problem.vehicles)
+    sites = np.append(stores, separators).astype(np.uint32)
     alone_cost = shared.alone_cost[stores]
     penalty = 2 * alone_cost.max(initial=shared.spacing, where=alone_cost < np.inf)
 
     def tour(genes: Ints) -> Indices:
-        return np.append(sites[genes], sites[-1])
+        return np.append(sites[-1], sites[genes])
+
+    def fittest() -> Indices:
+        return tour_of(problem, routes_of(problem, tour(population[costs.argmin()])))
 
     def costs_of(individuals: Ints) -> Floats:
         return np.array([penalised_cost(search, tour(genes), penalty) for genes in individuals])
 
     population = np.array([rng.permutation(len(sites) - 1) for _ in range(POPULATION)])
     costs = costs_of(population)
-    yield tour(population[costs.argmin()])
+    yield fittest()
     for _ in range(GENERATIONS):
         fitness = 1 / np.maximum(costs, 1e-12)
         children = population[rng.choice(POPULATION, _CHILDREN, p=fitness / fitness.sum())]
@@ -44,7 +49,7 @@ def evolve(worker: Worker) -> Iterator[Indices]:
         kept = np.argsort(costs, kind="stable")[: POPULATION - _CHILDREN]
         population = np.concatenate([population[kept], children])
         costs = np.concatenate([costs[kept], costs_of(children)])
-        yield tour(population[costs.argmin()])
+        yield fittest()
 
 
 def _breed(children: Ints, rng: np.random.Generator) -> None:

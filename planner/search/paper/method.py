@@ -4,18 +4,20 @@ import math
 from dataclasses import dataclass
 
 from planner.model.problem import Problem
+from planner.model.route import SiteRoute
 from planner.search.effort import Budget, Effort
 from planner.search.paper.colony import ANTS, DEMAND_EXPONENT, ROUNDS, Colony
 from planner.search.paper.genetic import evolve
-from planner.search.tours import Found, routes_with_swaps
-from planner.search.workspace import Worker, new_worker, share_tables
+from planner.search.tables import share_tables
+from planner.search.tours import Found, routes_with_refills
+from planner.search.workspace import Worker, new_worker
 
 _GA_TIME_SHARE = 0.3  # where time is limited
 
 
 @dataclass(frozen=True)
 class PaperRun:
-    routes: list[list[int]]  # site indices, stations included
+    routes: list[SiteRoute]
     cost_by_round: list[float]  # the best so far; infinite while a store is left out
 
 
@@ -30,7 +32,7 @@ def run_paper(
     worker = new_worker(share_tables(problem), seed)
     bests = best_by_round(worker, Budget(Effort(iterations=ROUNDS)), use_ga, demand_exponent)
     return PaperRun(
-        routes_with_swaps(worker.search, bests[-1].tour),
+        routes_with_refills(worker, bests[-1].tour),
         [math.inf if best.absent_count else best.cost for best in bests],
     )
 

@@ -1,1 +1,1 @@
-"""Placing the swaps of one route, and so pricing it."""
+"""Placing the swaps and charges of one route, and so pricing it."""

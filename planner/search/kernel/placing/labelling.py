@@ -1,37 +1,65 @@
-"""The cheapest swaps for a fixed order of stops.
+"""The cheapest swaps and charges for a fixed order of stops.
 
-A label is one way of leaving a site: its cost so far, its charge and its time. It is dropped if
-another is as cheap, as charged and as early, or if its lower bound is above the cost limit.
+A label is one way of leaving a site: its cost so far, its charge and its times. It is dropped if
+another dominates it, or if its lower bound is above the cost limit.
 """
 
 import numpy as np
 
 from planner.search.kernel import inlined, inner
-from planner.search.kernel.placing.bounds import cost_to_go, is_late, least_kwh, shortfall_kwh
-from planner.search.kernel.placing.driving import (
-    add_label,
-    drive,
-    first_label,
-    leaving_min,
-    night_cost,
-    swap_cost,
+from planner.search.kernel.data import (
+    BOUND_SLACK_MIN,
+    CLOSE,
+    NO_LABEL,
+    NO_REFILL,
+    OPEN,
+    TOLERANCE,
+    Labeller,
+    Record,
+    VehicleData,
 )
-from planner.search.kernel.state import BOUND_SLACK_MIN, COST, MINUTES, TOLERANCE, Labeller
+from planner.search.kernel.placing.bounds import cost_through, cost_to_go, least_kwh, least_wages
+from planner.search.kernel.placing.dominance import admit
+from planner.search.kernel.placing.driving import (
+    add_charge,
+    arrival_kwh,
+    drive,
+    fill,
+    keep_window,
+    paid_wait_kwh,
+    refill,
+    spend,
+    waited_kwh,
+)
 
-_ALL_STATIONS = -1  # as bits
+# Labels with a fixed place: the truck as it sets out, and two stages of the one in the making.
+_FIRST, _ARRIVED, _WAITED, _RESERVED = range(4)
+_ALL_REFILLS = -1  # as bits
+
+
+@inner
+def set_out(labeller: Labeller) -> float:
+    """Make the first label, and return a lower bound on the route's cost."""
+    vehicle, leg, label = labeller.vehicle, labeller.legs[0], labeller.labels[_FIRST]
+    label.parent, label.site, label.level_kwh = NO_LABEL, leg.site, vehicle.start_kwh
+    label.cost = vehicle.base_price * (vehicle.full_kwh - vehicle.start_kwh)
+    label.time_min = label.unwaited_min = vehicle.start_min
+    label.latest_start_min = vehicle.latest_start_min
+    label.duration_min = label.spare_kwh = label.added_kwh = 0.0
+    keep_window(vehicle, label, leg.ready_min, np.inf)
+    label.wages = least_wages(vehicle, leg, label, 0.0, 0.0)
+    return label.cost + label.wages + cost_to_go(vehicle, leg, label)
 
 
 @inner
 def label_within(labeller: Labeller, limit: float) -> float:
     """The cost of the cheapest placement, or infinity if none costs `limit` or less."""
-    at_stop = len(labeller.instance.stations)
-    labeller.queue[0] = first_label(
-        labeller, labeller.base_price * (labeller.full_kwh - labeller.start_kwh)
-    )
-    labeller.queued = 1
+    at_stop = len(labeller.vehicle.refills)
+    labeller.queue[0], labeller.queued, labeller.label_count = _FIRST, 1, _RESERVED
     for position in range(labeller.stop_count - 1):
         _cross_arc(labeller, position, limit)
         labeller.queued = labeller.front_sizes[at_stop]
+        labeller.front_sizes[at_stop] = 0
         if labeller.queued == 0:
             return np.inf
         for index in range(labeller.queued):
@@ -40,163 +68,163 @@ def label_within(labeller: Labeller, limit: float) -> float:
     return labeller.labels[labeller.last_label].cost
 
 
-@inner
+@inlined
 def _cross_arc(labeller: Labeller, position: int, limit: float) -> None:
-    """Take the queued labels to the next stop. Those that reach a station join the queue."""
-    at_stop = len(labeller.instance.stations)
-    labeller.front_sizes[at_stop] = 0
+    """Take the queued labels to the next stop. Those that reach a refill join the queue."""
+    at_stop, labels = len(labeller.vehicle.refills), labeller.labels
     index, departures = 0, labeller.queued
     while index < labeller.queued:
-        label = labeller.queue[index]
-        if labeller.labels[label].cost < np.inf:
-            _reach_stop(labeller, label, position, limit)
-            worth_trying = _ALL_STATIONS
-            if index >= departures:
-                worth_trying = labeller.labels[labeller.labels[label].parent].worth_chaining
-            _try_stations(labeller, label, position, worth_trying, limit)
+        label, is_chained = labeller.queue[index], index >= departures
         index += 1
+        if labels[label].cost == np.inf:
+            continue
+        follows_rule, ruled = labeller.vehicle.follows_rule, labeller.legs[position].rule_refill
+        must_swap = follows_rule and not is_chained and ruled != NO_REFILL
+        _extend(labeller, label, position, ruled if must_swap else at_stop, limit)
+        if at_stop and not follows_rule:
+            bits = labels[labels[label].parent].worth_chaining if is_chained else _ALL_REFILLS
+            _try_refills(labeller, label, position, bits, limit)
     if labeller.queued > departures:
-        for station in range(at_stop):
-            labeller.front_sizes[station] = 0
+        for node in range(at_stop):
+            labeller.front_sizes[node] = 0
 
 
-@inner
-def _reach_stop(labeller: Labeller, parent: int, position: int, limit: float) -> None:
-    label, target = labeller.labels[parent], labeller.stops[position + 1]
-    level_kwh = drive(
-        labeller, label.site, target, labeller.legs[position].load_kg, label.level_kwh
-    )
-    if level_kwh < labeller.min_kwh - TOLERANCE:
-        return
-    arc = labeller.instance.arcs[label.site, target]
-    time_min = leaving_min(labeller, target, label.time_min + arc[MINUTES], level_kwh)
-    if is_late(labeller, position + 1, time_min, level_kwh):
-        return
-    cost = label.cost + arc[COST] + labeller.base_price * (label.level_kwh - level_kwh)
-    if position + 2 == labeller.stop_count:
-        cost += night_cost(labeller, level_kwh) - labeller.base_price * (
-            labeller.full_kwh - level_kwh
-        )
-        level_kwh, time_min = labeller.full_kwh, 0.0  # at home, cost alone decides
-    if cost + cost_to_go(labeller, position + 1, level_kwh) <= limit:
-        _admit(labeller, len(labeller.instance.stations), parent, target, cost, level_kwh, time_min)
-
-
-@inner
-def _try_stations(
+@inlined
+def _try_refills(
     labeller: Labeller, parent: int, position: int, worth_trying: int, limit: float
 ) -> None:
-    instance, label, onward = (
-        labeller.instance,
-        labeller.labels[parent],
-        labeller.legs[position + 1],
-    )
-    target = labeller.stops[position + 1]
-    kwh = least_kwh(labeller, label.site, target, labeller.legs[position].load_kg)
-    spare = limit - (
-        label.cost + labeller.base_price * kwh + onward.rest_cost + onward.detours_if_full
-    )
-    spare -= labeller.swap_premium * shortfall_kwh(labeller, position + 1, label.level_kwh - kwh)
-    if not worth_trying or instance.via_station[label.site, target] > spare:
+    vehicle, label, onward = labeller.vehicle, labeller.labels[parent], labeller.legs[position + 1]
+    origin, target, load_kg = label.site, np.uint32(onward.site), labeller.legs[position].load_kg
+    kwh = least_kwh(vehicle, origin, target, load_kg)
+    spare = limit - label.cost - label.wages - cost_through(vehicle, onward, label, kwh)
+    most_km = spare / vehicle.km_price
+    if not worth_trying or vehicle.via_refill_km[origin, target] > most_km:
         return
-    there, back = instance.to_station[label.site], instance.from_station[target]
-    worth_chaining, load_kg = 0, labeller.legs[position].load_kg
-    for index in range(len(instance.stations)):
-        bit, station = 1 << (index & 63), instance.stations[index]
-        if there[index] + back[index] > spare or not worth_trying & bit or station == label.site:
+    there, back = vehicle.to_refill_km[origin], vehicle.from_refill_km[target]
+    worth_chaining = 0
+    for node in range(len(vehicle.refills)):
+        bit, site = np.int64(1) << (node & 63), vehicle.refills[node]
+        if there[node] + back[node] > most_km or not worth_trying & bit or site == origin:
             continue
-        level_kwh = drive(labeller, label.site, station, load_kg, label.level_kwh)
-        if not _is_best_reached_directly(labeller, parent, station, load_kg, level_kwh):
+        level_kwh = arrival_kwh(vehicle, origin, site, load_kg, label.level_kwh)
+        if not _is_best_reached_directly(vehicle, label, site, load_kg, level_kwh):
             worth_chaining |= bit
-        if level_kwh >= labeller.min_kwh - TOLERANCE:
-            _reach_station(labeller, parent, position, index, level_kwh, limit)
+        if level_kwh >= vehicle.min_kwh - TOLERANCE or label.spare_kwh > 0:
+            _extend(labeller, parent, position, node, limit)
     label.worth_chaining = worth_chaining
 
 
 @inlined
 def _is_best_reached_directly(
-    labeller: Labeller, parent: int, station: int, load_kg: float, level_kwh: float
+    vehicle: VehicleData, label: Record, target: int, load_kg: float, level_kwh: float
 ) -> bool:
-    """Whether it cannot pay to swap elsewhere first, for a label that arrives with `level_kwh`."""
-    instance, label = labeller.instance, labeller.labels[parent]
-    if level_kwh < max(labeller.min_kwh, instance.deep_kwh):
+    """Whether it cannot pay to refill elsewhere first, for a label that arrives so charged."""
+    origin, site = label.site, vehicle.sites[target]
+    if level_kwh < max(vehicle.min_kwh, 0.0 if site.is_charger else vehicle.deep_kwh):
         return False
-    arc, least = instance.arcs[label.site, station], instance.least[label.site, station]
+    minutes = vehicle.minutes[origin, target]
+    may_wait = site.window_count > 1 or label.time_min + minutes < site.open_min
     return (
-        arc[COST] <= least[COST] + TOLERANCE
-        and arc[MINUTES] <= least[MINUTES] + TOLERANCE
-        and label.level_kwh - level_kwh
-        <= least_kwh(labeller, label.site, station, load_kg) + TOLERANCE
-        and instance.swap_min_per_kwh[station] <= labeller.min_per_kwh
-        and instance.swap_deep_price >= instance.swap_price
+        vehicle.km[origin, target] <= vehicle.least_km[origin, target] + TOLERANCE
+        and minutes <= vehicle.least_minutes[origin, target] + TOLERANCE
+        and label.level_kwh - level_kwh <= least_kwh(vehicle, origin, target, load_kg) + TOLERANCE
+        and site.min_per_kwh <= (0.0 if may_wait else vehicle.min_per_kwh)
+        and site.price_kwh <= vehicle.base_price + vehicle.refill_premium + TOLERANCE
     )
-
-
-@inlined
-def _reach_station(
-    labeller: Labeller, parent: int, position: int, index: int, level_kwh: float, limit: float
-) -> None:
-    instance, label, onward = (
-        labeller.instance,
-        labeller.labels[parent],
-        labeller.legs[position + 1],
-    )
-    station, target = instance.stations[index], labeller.stops[position + 1]
-    load_kg = labeller.legs[position].load_kg
-    arc = instance.arcs[label.site, station]
-    time_min = leaving_min(labeller, station, label.time_min + arc[MINUTES], level_kwh)
-    kwh = least_kwh(labeller, station, target, load_kg)
-    arrive_min = time_min + instance.least[station, target, MINUTES]
-    soonest_min = arrive_min + instance.service_min[target]
-    if arrive_min > labeller.close_min[target] + BOUND_SLACK_MIN or is_late(
-        labeller, position + 1, soonest_min, labeller.full_kwh - kwh
-    ):
-        return
-    cost = label.cost + arc[COST] + swap_cost(labeller, station, level_kwh)
-    cost -= labeller.base_price * (labeller.full_kwh - label.level_kwh)
-    to_go = instance.from_station[target, index] + labeller.base_price * kwh
-    to_go += onward.rest_cost + onward.detours_if_full
-    to_go += labeller.swap_premium * shortfall_kwh(labeller, position + 1, labeller.full_kwh - kwh)
-    if cost + to_go > limit or labeller.queued == len(labeller.queue):
-        return
-    if _admit(labeller, index, parent, station, cost, labeller.full_kwh, time_min):
-        labeller.queue[labeller.queued] = labeller.label_count - 1
-        labeller.queued += 1
 
 
 @inner
-def _admit(
-    labeller: Labeller,
-    node: int,
-    parent: int,
-    site: int,
-    cost: float,
-    level_kwh: float,
-    time_min: float,
-) -> bool:
-    """Add a label to a node's front unless it is dominated, and drop those that it dominates."""
-    front, size = labeller.fronts[node], labeller.front_sizes[node]
-    # A fuller pack may waste a descent, so on hills its lead in charge is not yet money saved.
-    at_risk = labeller.base_price if labeller.instance.hilly else 0.0
-    for index in range(size):
-        rival = labeller.labels[front[index]]
-        lead_kwh = rival.level_kwh - level_kwh
-        if lead_kwh >= 0 and rival.time_min <= time_min and rival.cost + at_risk * lead_kwh <= cost:
-            return False
-    if labeller.label_count == len(labeller.labels):
-        return False
-    kept = dearest = 0
-    for index in range(size):
-        rival = labeller.labels[front[index]]
-        lead_kwh = level_kwh - rival.level_kwh
-        if lead_kwh >= 0 and time_min <= rival.time_min and cost + at_risk * lead_kwh <= rival.cost:
-            rival.cost = np.inf
+def _extend(labeller: Labeller, parent: int, position: int, node: int, limit: float) -> None:
+    """Drive to a refill or to the next stop, and call there in each window that may be best."""
+    vehicle, labels = labeller.vehicle, labeller.labels
+    is_refill = node < len(vehicle.refills)
+    site = vehicle.refills[node] if is_refill else np.uint32(labeller.legs[position + 1].site)
+    labels[_ARRIVED] = labels[parent]
+    arrived, waited = labels[_ARRIVED], labels[_WAITED]
+    arrived.parent, arrived.added_kwh = parent, 0.0
+    if not drive(vehicle, arrived, site, labeller.legs[position].load_kg):
+        return
+    settles_charge = is_refill or position + 2 == labeller.stop_count
+    for window in range(vehicle.sites[site].window_count):
+        close_min = vehicle.windows[site, window, CLOSE]
+        if arrived.time_min > close_min + TOLERANCE:
             continue
-        front[kept] = front[index]
-        if rival.cost > labeller.labels[front[dearest]].cost:
-            dearest = kept
-        kept += 1
-    slot = dearest if kept == len(front) else kept
-    front[slot] = add_label(labeller, parent, site, cost, level_kwh, time_min)
-    labeller.front_sizes[node] = min(kept + 1, len(front))
-    return True
+        labels[_WAITED] = labels[_ARRIVED]
+        keep_window(vehicle, waited, vehicle.windows[site, window, OPEN], close_min)
+        kwh = 0.0
+        while kwh < np.inf:
+            labels[labeller.label_count] = labels[_WAITED]
+            if kwh:
+                add_charge(labels[labeller.label_count], kwh)
+            if is_refill:
+                _call_at_refill(labeller, position, node, limit)
+            else:
+                _call_at_stop(labeller, position + 1, limit)
+            kwh = _next_amount(vehicle, waited, kwh) if settles_charge else np.inf
+        # A later window helps only a truck that departs later or charges for longer.
+        if (
+            waited.latest_start_min >= arrived.latest_start_min
+            and waited.spare_kwh >= arrived.spare_kwh
+        ):
+            break
+
+
+@inlined
+def _next_amount(vehicle: VehicleData, label: Record, kwh: float) -> float:
+    """The next amount above `kwh` from the last charger at which its worth changes, if any."""
+    next_kwh = np.inf
+    if label.spare_kwh > 0:
+        in_shift_min = vehicle.max_shift_min - (label.unwaited_min - label.unwaited_start_min)
+        for amount_kwh in (
+            paid_wait_kwh(label),
+            waited_kwh(label),
+            vehicle.deep_kwh - label.level_kwh,
+            in_shift_min / label.spare_min_per_kwh,
+            label.spare_kwh,
+        ):
+            if kwh + TOLERANCE < amount_kwh <= label.spare_kwh:
+                next_kwh = min(next_kwh, amount_kwh)
+    return next_kwh
+
+
+@inlined
+def _call_at_stop(labeller: Labeller, position: int, limit: float) -> None:
+    vehicle, leg = labeller.vehicle, labeller.legs[position]
+    label = labeller.labels[labeller.label_count]
+    if position + 1 == labeller.stop_count:
+        if label.duration_min > vehicle.max_shift_min + TOLERANCE:
+            return
+        fill(vehicle, label, vehicle.full_kwh, vehicle.night_price, vehicle.night_deep_price)
+        least = label.cost = label.cost + vehicle.wage_min * label.duration_min
+        label.time_min = label.duration_min = label.latest_start_min = 0.0  # cost alone decides
+    else:
+        spend(label, leg.service_min)
+        if leg.top_up_kwh:
+            to_kwh = min(label.level_kwh + leg.top_up_kwh, vehicle.full_kwh)
+            fill(vehicle, label, to_kwh, vehicle.top_up_price, vehicle.top_up_deep_price)
+        if leg.ready_min > label.time_min:
+            keep_window(vehicle, label, leg.ready_min, np.inf)
+        label.wages = least_wages(vehicle, leg, label, 0.0, 0.0)
+        least = label.cost + label.wages + cost_to_go(vehicle, leg, label)
+    if least <= limit and least < np.inf:
+        admit(labeller, len(vehicle.refills))
+
+
+@inlined
+def _call_at_refill(labeller: Labeller, position: int, node: int, limit: float) -> None:
+    vehicle, onward = labeller.vehicle, labeller.legs[position + 1]
+    label, target = labeller.labels[labeller.label_count], np.uint32(onward.site)
+    refill(vehicle, label)
+    minutes = vehicle.least_minutes[label.site, target]
+    if label.time_min + minutes > vehicle.sites[target].close_min + BOUND_SLACK_MIN:
+        return
+    kwh = least_kwh(vehicle, label.site, target, labeller.legs[position].load_kg)
+    label.wages = least_wages(
+        vehicle, onward, label, minutes + onward.service_min, kwh - onward.top_up_kwh
+    )
+    least = label.cost + label.wages + cost_through(vehicle, onward, label, kwh)
+    least += vehicle.km_price * vehicle.from_refill_km[target, node]
+    has_room = labeller.queued < len(labeller.queue)
+    if least <= limit and least < np.inf and has_room and admit(labeller, node):
+        labeller.queue[labeller.queued] = labeller.label_count - 1
+        labeller.queued += 1

@@ -3,94 +3,91 @@
 import numpy as np
 
 from planner.search.kernel import inner
-from planner.search.kernel.placing.driving import (
-    add_label,
-    arc_kwh,
-    drive,
-    first_label,
-    leaving_min,
-    night_cost,
-    swap_cost,
-)
-from planner.search.kernel.state import COST, MINUTES, NO_LABEL, TOLERANCE, Labeller
+from planner.search.kernel.data import NO_REFILL, TOLERANCE, Labeller, VehicleData, earliest_start
+from planner.search.kernel.placing.driving import arc_kwh, arrival_kwh
 from scenarios.energy import TOLERANCE_KWH
 
-_NO_STATION = -1
+
+@inner
+def pick_stations(labeller: Labeller) -> None:
+    """Set each leg's `rule_refill`, for the earliest departure.
+
+    A later departure can only find more stations closed, so the rule picks the same ones for any
+    departure that reaches them in time.
+    """
+    vehicle, legs, last = labeller.vehicle, labeller.legs, labeller.stop_count - 1
+    time_min, level_kwh = vehicle.start_min, vehicle.start_kwh
+    for position in range(last):
+        leg, onward = legs[position], legs[position + 1]
+        origin, target, time_min = leg.site, onward.site, max(time_min, leg.ready_min)
+        limit_kwh = vehicle.deep_kwh
+        if vehicle.keeps_reserve:
+            limit_kwh = (
+                _reserve_kwh(vehicle, target, onward.load_kg) if position + 1 < last else 0.0
+            )
+        leg.rule_refill = _pick(
+            vehicle, origin, target, leg.load_kg, time_min, level_kwh, limit_kwh + TOLERANCE_KWH
+        )
+        if leg.rule_refill != NO_REFILL:
+            station = np.int64(vehicle.refills[leg.rule_refill])
+            level_kwh = max(arrival_kwh(vehicle, origin, station, leg.load_kg, level_kwh), 0.0)
+            site = vehicle.sites[station]
+            time_min = _start_min(vehicle, origin, station, time_min) + site.service_min
+            time_min += site.min_per_kwh * (vehicle.full_kwh - level_kwh)
+            origin, level_kwh = station, vehicle.full_kwh
+        level_kwh = arrival_kwh(vehicle, origin, target, leg.load_kg, level_kwh)
+        level_kwh = min(level_kwh + onward.top_up_kwh, vehicle.full_kwh)
+        time_min = _start_min(vehicle, origin, target, time_min) + onward.service_min
 
 
 @inner
-def follow_rule(labeller: Labeller) -> float:
-    """The cost of the route, or infinity if it empties the battery or misses a window."""
-    label = first_label(labeller, 0.0)
-    for position in range(labeller.stop_count - 1):
-        load_kg, target = labeller.legs[position].load_kg, labeller.stops[position + 1]
-        station = _pick_station(labeller, label, position)
-        if station != _NO_STATION:
-            label = _go(labeller, label, station, load_kg, True)
-        if label != NO_LABEL:
-            label = _go(labeller, label, target, load_kg, False)
-        if label == NO_LABEL:
-            return np.inf
-    labeller.last_label = label
-    return labeller.labels[label].cost + night_cost(labeller, labeller.labels[label].level_kwh)
+def _start_min(vehicle: VehicleData, origin: int, target: int, time_min: float) -> float:
+    return earliest_start(vehicle, target, time_min + vehicle.minutes[origin, target], TOLERANCE)
 
 
 @inner
-def _go(labeller: Labeller, parent: int, site: int, load_kg: float, swaps: bool) -> int:
-    label = labeller.labels[parent]
-    arc = labeller.instance.arcs[label.site, site]
-    level_kwh = drive(labeller, label.site, site, load_kg, label.level_kwh)
-    if level_kwh == -np.inf:
-        return NO_LABEL
-    time_min = leaving_min(labeller, site, label.time_min + arc[MINUTES], level_kwh)
-    if time_min == np.inf:
-        return NO_LABEL
-    cost = label.cost + arc[COST]
-    if swaps:
-        cost, level_kwh = cost + swap_cost(labeller, site, level_kwh), labeller.full_kwh
-    return add_label(labeller, parent, site, cost, level_kwh, time_min)
-
-
-@inner
-def _pick_station(labeller: Labeller, parent: int, position: int) -> int:
-    instance, label = labeller.instance, labeller.labels[parent]
-    origin, target, load_kg = (
-        label.site,
-        labeller.stops[position + 1],
-        labeller.legs[position].load_kg,
-    )
-    limit_kwh = _limit_kwh(labeller, target, labeller.legs[position + 1].load_kg) + TOLERANCE_KWH
-    if drive(labeller, origin, target, load_kg, label.level_kwh) > limit_kwh:
-        return _NO_STATION
-    safe = nearest = _NO_STATION
+def _pick(
+    vehicle: VehicleData,
+    origin: int,
+    target: int,
+    load_kg: float,
+    time_min: float,
+    level_kwh: float,
+    limit_kwh: float,
+) -> int:
+    """The least detour that keeps the charge above the limit, or else the nearest station."""
+    if arrival_kwh(vehicle, origin, target, load_kg, level_kwh) > limit_kwh:
+        return NO_REFILL
+    safe = nearest = NO_REFILL
     safe_km = nearest_km = np.inf
-    for station in instance.stations:
-        arrive_min = label.time_min + instance.arcs[origin, station, MINUTES]
-        if arrive_min > labeller.close_min[station] + TOLERANCE:
+    for node in range(len(vehicle.refills)):
+        station = vehicle.refills[node]
+        if (
+            time_min + vehicle.minutes[origin, station]
+            > vehicle.sites[station].close_min + TOLERANCE
+        ):
             continue
-        km = instance.km[origin, station]
+        km = vehicle.km[origin, station]
         if km < nearest_km:
-            nearest, nearest_km = station, km
-        km += instance.km[station, target]
+            nearest, nearest_km = node, km
+        km += vehicle.km[station, target]
         if (
             km < safe_km
-            and drive(labeller, origin, station, load_kg, label.level_kwh) > limit_kwh
-            and drive(labeller, station, target, load_kg, labeller.full_kwh) > limit_kwh
+            and arrival_kwh(vehicle, origin, station, load_kg, level_kwh) > limit_kwh
+            and arrival_kwh(vehicle, station, target, load_kg, vehicle.full_kwh) > limit_kwh
         ):
-            safe, safe_km = station, km
-    return nearest if safe == _NO_STATION else safe
+            safe, safe_km = node, km
+    return nearest if safe == NO_REFILL else safe
 
 
 @inner
-def _limit_kwh(labeller: Labeller, target: int, onward_kg: float) -> float:
-    instance = labeller.instance
-    if not instance.keeps_reserve:
-        return instance.deep_kwh
-    if target == instance.depot or len(instance.stations) == 0:
+def _reserve_kwh(vehicle: VehicleData, site: int, load_kg: float) -> float:
+    """The energy from a site to its nearest station."""
+    if len(vehicle.refills) == 0:
         return 0.0
-    nearest = instance.stations[0]
-    for station in instance.stations:
-        if instance.km[target, station] < instance.km[target, nearest]:
+    nearest = vehicle.refills[0]
+    for station in vehicle.refills:
+        if vehicle.km[site, station] < vehicle.km[site, nearest]:
             nearest = station
-    whole_kwh, head_kwh, _ = arc_kwh(labeller, target, nearest, onward_kg)
+    whole_kwh, head_kwh, _ = arc_kwh(vehicle, site, nearest, load_kg)
     return max(whole_kwh, head_kwh, 0.0)

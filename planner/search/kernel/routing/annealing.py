@@ -1,19 +1,23 @@
-"""The search's two loops: one for the cheapest plan, one for serving all with fewer trucks."""
+"""The search's loop: ruin, recreate, and accept or undo."""
 
 import math
 
 import numpy as np
 
-from planner.search.kernel import entry, inner
+from planner.search.kernel import entry, inlined, inner
+from planner.search.kernel.routing.costs import price_changes
+from planner.search.kernel.routing.fleet import change_vehicle, choose_vehicles
 from planner.search.kernel.routing.randomness import uniform
-from planner.search.kernel.routing.recreate import prepare, put_back
-from planner.search.kernel.routing.routes import keep, price_changes, undo
+from planner.search.kernel.routing.recreate import prepare, put_anywhere, put_back, start_trip
+from planner.search.kernel.routing.routes import keep, lower_bound, undo
 from planner.search.kernel.routing.ruin import ruin
-from planner.search.kernel.state import SearchState
+from planner.search.kernel.routing.state import PRICELESS, SearchState
+from planner.search.kernel.routing.trips import move_trips
 
 _SAMPLE_EVERY = 16  # iterations: a hasty change is priced in full, to see if it can be driven
 _SAMPLE_WEIGHT = 0.005
 _MOST_CAREFUL = 0.9
+_CERTAIN = PRICELESS / 2
 
 
 @entry
@@ -30,47 +34,76 @@ def improve(
             return
         search.iteration += 1
         careful = uniform(search) < _careful_share(search)
-        ruin(search, minimising_fleet)
+        at_random = uniform(search) < search.affordable_care * search.knobs[7]
+        mixing = search.vehicle_count > 1 and uniform(search) < search.knobs[8]
+        ruin(search, minimising_fleet, at_random)
+        if mixing and uniform(search) < search.knobs[9]:
+            change_vehicle(search)
+        if search.most_trips > 1 and uniform(search) < search.knobs[10]:
+            move_trips(search)
         prepare(search)
         allowed = -temperature * math.log(1 - uniform(search))
-        if minimising_fleet:
-            allowed = _recreate_for_service(search, careful, allowed)
-        else:
-            allowed = _recreate_for_cost(search, careful, allowed)
-        _settle(search, careful, allowed)
+        allowed = _recreate(search, allowed, minimising_fleet, careful, at_random, mixing)
+        if mixing and not np.isnan(allowed) and not choose_vehicles(search, allowed):
+            allowed = np.nan
+        _settle(search, careful or at_random, allowed)
         search.fewest_absent = min(search.fewest_absent, search.absent_count)
-        for index in range(search.absent_count if minimising_fleet else 0):
+        search.complete_count += search.absent_count <= search.hopeless_count
+        for index in range(search.absent_count):
             search.absences[search.absent[index]] += 1
 
 
-@inner
+@inlined
 def _careful_share(search: SearchState) -> float:
-    """Pricing each insertion with its swaps is slow, and pays where haste often breaks a route."""
-    return min(max(search.broken_share, search.affordable_care), _MOST_CAREFUL)
+    """Pricing each insertion with its refills is slow, and pays where haste breaks many routes."""
+    return min(max(search.broken_share * search.knobs[11], search.affordable_care), _MOST_CAREFUL)
 
 
-@inner
-def _recreate_for_cost(search: SearchState, careful: bool, allowed: float) -> float:
+@inlined
+def _recreate(
+    search: SearchState,
+    allowed: float,
+    minimising_fleet: bool,
+    careful: bool,
+    at_random: bool,
+    mixing: bool,
+) -> float:
     """Recreate, and return what the change may add to the cost; NaN if it is already lost."""
+    gain = 0.0  # from stores that are served again, less those that no longer are
+    for store in search.saved_absent[: search.saved_absent_count]:
+        gain += _absence_cost(search, store, minimising_fleet)
+    random_share = 2 * uniform(search) if at_random else 0.0
+    starts_trip = uniform(search) < search.knobs[12]
     for index in range(search.loose_count):
-        put_back(search, search.loose[index], careful)
-        gained = search.saved_absent_count - search.dropped_count
-        if gained < 0 or (gained == 0 and search.added_bound > allowed):
+        store = search.loose[index]
+        if not (
+            (at_random and uniform(search) < random_share and put_anywhere(search, store))
+            or (starts_trip and index == 0 and start_trip(search, store))
+            or put_back(search, store, careful, mixing)
+        ):
+            gain -= _absence_cost(search, store, minimising_fleet)
+        if minimising_fleet and search.dropped_count < search.saved_absent_count:
+            continue
+        # Later stores seldom make a route cheaper, but another vehicle may.
+        least_added = -_CERTAIN if mixing or at_random else _least_added(search)
+        if least_added > allowed + gain:
             return np.nan
-    return np.inf if search.dropped_count < search.saved_absent_count else allowed
+    if gain > _CERTAIN or (minimising_fleet and search.dropped_count < search.saved_absent_count):
+        return np.inf
+    return allowed + gain
 
 
-@inner
-def _recreate_for_service(search: SearchState, careful: bool, allowed: float) -> float:
-    gain = 0
-    for index in range(search.saved_absent_count):
-        gain += search.absences[search.saved_absent[index]]
-    for index in range(search.loose_count):
-        if not put_back(search, search.loose[index], careful):
-            gain -= search.absences[search.loose[index]]
-            if gain < 0 and search.dropped_count >= search.saved_absent_count:
-                return np.nan
-    return np.inf if gain > 0 or search.dropped_count < search.saved_absent_count else allowed
+@inlined
+def _absence_cost(search: SearchState, store: int, minimising_fleet: bool) -> float:
+    return search.absences[store] * PRICELESS if minimising_fleet else search.absence_costs[store]
+
+
+@inlined
+def _least_added(search: SearchState) -> float:
+    added = 0.0
+    for slot in range(search.changed_count):
+        added += lower_bound(search, search.changed[slot]) - search.saved_costs[slot]
+    return added
 
 
 @inner

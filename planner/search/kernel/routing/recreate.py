@@ -1,36 +1,30 @@
-"""Putting loose stores back, each where it adds least, with a few places skipped at random."""
+"""Putting loose stores back, each where it adds least."""
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
-from planner.search.kernel.routing.randomness import below, uniform
-from planner.search.kernel.routing.routes import (
-    cost_of,
-    cost_with,
-    free_slot,
+from planner.search.kernel import inner
+from planner.search.kernel.routing.costs import cost_of, cost_with
+from planner.search.kernel.routing.loads import (
+    has_pickups,
     has_room,
-    insert,
-    may_be_in_time,
+    has_room_throughout,
+    trip_start,
 )
-from planner.search.kernel.state import BOUND_SLACK_MIN, SearchState
+from planner.search.kernel.routing.places import list_new_trips, list_places, list_roomy
+from planner.search.kernel.routing.randomness import below, uniform
+from planner.search.kernel.routing.routes import insert, is_available, open_route
+from planner.search.kernel.routing.state import NEW_TRIP, NO_VEHICLE, NOWHERE, SearchState
 
-_NOWHERE = -1
 _RANDOM_ORDER_SHARE = 4 / 11
-_BLINK_SHARE = 0.01  # of places, which are skipped
-_NEAR_STORES = 30
 _MOST_PRICED, _MOST_PRICED_IF_EXPLORING = 4, 16  # places for one store
+
+Place = tuple[int, int, int, float]  # route, trip, position, and the route's new cost or NaN
 
 
 @inner
 def prepare(search: SearchState) -> None:
-    """Get ready to put back the loose stores in their order."""
-    _sort_loose(search)
-    _list_roomy(search)
-
-
-@inner
-def _sort_loose(search: SearchState) -> None:
-    """Shuffle the loose stores, and mostly sort them by one of the order keys."""
+    """Get ready to put back the loose stores: shuffle them, and mostly sort them by some key."""
+    list_roomy(search)
     loose = search.loose
     for index in range(search.loose_count - 1, 0, -1):
         other = below(search, index + 1)
@@ -47,133 +41,64 @@ def _sort_loose(search: SearchState) -> None:
 
 
 @inner
-def put_back(search: SearchState, store: int, careful: bool) -> bool:
+def put_back(search: SearchState, store: int, careful: bool, any_vehicle: bool) -> bool:
     """Insert a store, or drop it and return False.
 
-    A hasty insertion goes by distance and windows alone. A `careful` one places the swaps too.
+    A hasty insertion goes by distance and times alone. A `careful` one places the refills too. A
+    new route gets the vehicle that serves the store for least, or else `any_vehicle` that can.
     """
-    may_open = search.route_count < search.route_limit
-    alone_cost = search.alone_cost[store] if may_open else np.inf
-    if careful or search.alone_cost[store] == np.inf:
-        route, position, cost = _best_priced_place(search, store, alone_cost)
+    vehicle, alone_cost = _spare_vehicle(search, store, False)
+    most = min(alone_cost, search.absence_costs[store])
+    if careful or search.is_hopeless[store]:
+        route, trip, position, cost = _best_priced_place(search, store, most)
+    elif list_places(search, store, most, True):
+        place = search.places[search.place_count - 1]
+        route, trip, position, cost = place.route, place.trip, place.position, np.nan
     else:
-        route, position, cost = _nearest_place(search, store, alone_cost)
-    if route == _NOWHERE and alone_cost < np.inf:
-        route, position, cost = _open_route(search), 0, alone_cost
-    if route == _NOWHERE:
+        route, trip, position, cost = NOWHERE, NEW_TRIP, 0, np.nan
+    if route == NOWHERE and alone_cost <= most:
+        if any_vehicle:
+            vehicle, alone_cost = _spare_vehicle(search, store, True)
+        route, cost = open_route(search, vehicle), alone_cost
+    if route == NOWHERE:
         search.dropped[search.dropped_count] = store
         search.dropped_count += 1
         return False
-    insert(search, route, position, store, cost)
+    _insert(search, route, trip, position, store, cost)
     return True
 
 
 @inner
-def _open_route(search: SearchState) -> int:
-    slot_count = search.slot_count
-    route = free_slot(search)
-    if route == slot_count:
+def _insert(
+    search: SearchState, route: int, trip: int, position: int, store: int, cost: float
+) -> None:
+    insert(search, route, trip, position, store, cost)
+    if trip == NEW_TRIP:
+        for listed in search.roomy[: search.roomy_count]:
+            if listed == route:
+                return
         search.roomy[search.roomy_count] = route
         search.roomy_count += 1
-    return route
 
 
 @inner
-def _list_roomy(search: SearchState) -> None:
-    """List the routes that may have room for a loose store, the ruined ones first."""
-    instance, tightest, smallest = search.instance, search.tightest_limit, np.inf
-    for index in range(search.loose_count):
-        smallest = min(smallest, instance.demand[search.loose[index], tightest])
-    roomy, count = search.roomy, search.changed_count
-    for slot in range(count):
-        roomy[slot] = search.changed[slot]
-    loads, most = search.loads[tightest], instance.limits[tightest] - smallest
-    is_changed = search.is_changed
-    for route in range(search.slot_count):
-        roomy[np.uint32(count)] = route
-        count += (loads[route] <= most) & ~is_changed[route]
-    search.roomy_count = count
+def _spare_vehicle(search: SearchState, store: int, at_random: bool) -> tuple[int, float]:
+    """The cheapest or a random vehicle for a route to this store alone, and what that costs."""
+    chosen, least, seen = NO_VEHICLE, np.inf, 0
+    for vehicle in range(search.vehicle_count if search.route_count < search.route_limit else 0):
+        cost = search.vehicles[vehicle].alone_cost[store]
+        if cost < np.inf and is_available(search, vehicle, NO_VEHICLE):
+            seen += 1
+            if below(search, seen) == 0 if at_random else cost < least:
+                chosen, least = vehicle, cost
+    return chosen, least
 
 
 @inner
-def _mark_near_routes(search: SearchState, store: int) -> None:
-    search.insertion += 1
-    insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
-    for neighbour in search.neighbours[store, :_NEAR_STORES]:
-        near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
-
-
-@inner
-def _list_places(search: SearchState, store: int, most: float, only_better: bool) -> int:
-    """List the places where a store's links add less than `most`, and return their number.
-
-    Routes that pass nowhere near are tried only next to the depot, unless nothing else will do.
-    """
-    _mark_near_routes(search, store)
-    search.ceiling, search.place_count = most, 0
-    instance, tightest = search.instance, search.tightest_limit
-    loads, room = (
-        search.loads[tightest],
-        instance.limits[tightest] - instance.demand[store, tightest],
-    )
-    for thorough in (False, True):
-        for route in search.roomy[: search.roomy_count]:
-            size = search.sizes[route]
-            if loads[route] > room or size == 0 or not has_room(search, route, store):
-                continue
-            is_near = search.near_since[route] == search.insertion or search.is_changed[route]
-            if not thorough:
-                _scan(search, store, route, 1 if is_near else size, only_better)
-            elif not is_near:
-                _scan(search, store, route, 1, only_better)
-        if search.place_count:
-            break
-    return search.place_count
-
-
-@inlined
-def _scan(search: SearchState, store: int, route: int, step: int, only_better: bool) -> None:
-    arriving, leaving = search.link_to[store], search.link_from[store]
-    stops, links, size = search.stops[route], search.links[route], search.sizes[route]
-    ceiling, position = np.float32(search.ceiling), np.uint32(0)
-    while position <= size:
-        origin, target = stops[position], stops[position + 1]
-        added = arriving[origin] + leaving[target] - links[position]
-        if added < ceiling and _is_open(search, origin, store, target):
-            place = search.places[search.place_count]
-            place.added, place.route, place.position = added, route, position
-            search.place_count += 1
-            if only_better:
-                search.ceiling = ceiling = added
-        position = np.uint32(position + step)
-
-
-@inlined
-def _is_open(search: SearchState, origin: int, store: int, target: int) -> bool:
-    """Whether a place may keep the windows, and is not skipped by chance."""
-    if search.timed and (
-        search.clocks[origin].leave_min > search.instance.close_min[store] + BOUND_SLACK_MIN
-        or search.clocks[target].due_min < search.instance.open_min[store] - BOUND_SLACK_MIN
-        or not may_be_in_time(search, origin, store, target)
-    ):
-        return False
-    return uniform(search) >= _BLINK_SHARE
-
-
-@inner
-def _nearest_place(search: SearchState, store: int, most: float) -> tuple[int, int, float]:
-    """The route and position where a store's links add least, and NaN for the unknown cost."""
-    count = _list_places(search, store, most, True)
-    if count == 0:
-        return _NOWHERE, 0, np.nan
-    return search.places[count - 1].route, search.places[count - 1].position, np.nan
-
-
-@inner
-def _best_priced_place(search: SearchState, store: int, least: float) -> tuple[int, int, float]:
-    """Price the likeliest places with their swaps; return route, position and the route's cost."""
-    places, count = search.places, _list_places(search, store, least, False)
-    best = (_NOWHERE, 0, np.nan)
+def _best_priced_place(search: SearchState, store: int, least: float) -> Place:
+    """Price the likeliest places with their refills."""
+    places, count = search.places, list_places(search, store, least, False)
+    best = (NOWHERE, NEW_TRIP, 0, np.nan)
     # A longer way may pass a station more handily, which only pricing shows.
     is_exploring = uniform(search) < search.affordable_care / 2
     for _ in range(min(count, _MOST_PRICED_IF_EXPLORING if is_exploring else _MOST_PRICED)):
@@ -181,14 +106,63 @@ def _best_priced_place(search: SearchState, store: int, least: float) -> tuple[i
         for index in range(1, count):
             if places[index].added < likeliest.added:
                 likeliest = places[index]
-        route, position = likeliest.route, likeliest.position
+        route, trip, position = likeliest.route, likeliest.trip, likeliest.position
         added, likeliest.added = likeliest.added, np.inf
         if added >= least and not is_exploring:
             break
         before = search.costs[route] = cost_of(search, route, np.inf)
         if before == np.inf:
-            before = search.bounds[route]
-        cost = cost_with(search, route, position, store, before + least)
+            before = search.link_sums[route]
+        cost = cost_with(search, route, trip, position, store, before + least)
         if cost - before < least:
-            least, best = cost - before, (route, position, cost)
+            least, best = cost - before, (route, trip, position, cost)
     return best
+
+
+@inner
+def start_trip(search: SearchState, store: int) -> bool:
+    """Give a store a trip or a truck of its own, which others may join; False if there is none.
+
+    Cheapest insertion alone would never do so while any trip has room.
+    """
+    vehicle, alone_cost = _spare_vehicle(search, store, True)
+    search.ceiling, search.place_count = np.inf, 0
+    if search.most_trips > 1 and (vehicle == NO_VEHICLE or uniform(search) < 0.5):
+        list_new_trips(search, store, True)
+    if search.place_count:
+        place = search.places[search.place_count - 1]
+        _insert(search, place.route, NEW_TRIP, place.position, store, np.nan)
+    elif vehicle != NO_VEHICLE:
+        _insert(search, open_route(search, vehicle), NEW_TRIP, 0, store, alone_cost)
+    return search.place_count > 0 or vehicle != NO_VEHICLE
+
+
+@inner
+def put_anywhere(search: SearchState, store: int) -> bool:
+    """Insert a store at a random place, if that has room.
+
+    Some plans can be reached in no other way: a table may make two stores reachable only together.
+    """
+    route, trip, position = below(search, search.slot_count + 1), NEW_TRIP, 0
+    is_new = route == search.slot_count or search.sizes[route] == 0
+    index = below(search, search.vehicle_count) if is_new else search.vehicle_of[route]
+    vehicle = search.vehicles[index]
+    if not vehicle.may_serve[store]:
+        return False
+    if is_new:
+        if search.route_count >= search.route_limit or not is_available(search, index, NO_VEHICLE):
+            return False
+        route = open_route(search, index)
+    elif search.trip_counts[route] < vehicle.trips and uniform(search) < 1 / 3:
+        position = trip_start(search, route, below(search, search.trip_counts[route] + 1))
+    else:
+        trip, position = 0, below(search, search.sizes[route])
+        while search.trip_ends[route, trip] <= position:
+            trip += 1
+        if not has_room(search, vehicle, route, trip, store) or (
+            has_pickups(search)
+            and not has_room_throughout(search, vehicle, route, trip, position, store)
+        ):
+            return False
+    _insert(search, route, trip, position, store, np.nan)
+    return True

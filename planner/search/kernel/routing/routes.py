@@ -1,101 +1,94 @@
-"""Changing routes, undoing changes and pricing the result."""
+"""Changing routes, and keeping or undoing the change."""
 
 import numpy as np
 
 from planner.search.kernel import inlined, inner
-from planner.search.kernel.placing.pricing import price_route, recall
-from planner.search.kernel.routing.randomness import arc_key
-from planner.search.kernel.state import (
-    ABSENT,
-    BOUND_SLACK_MIN,
-    EMPTY_KWH,
-    MINUTES,
-    SearchState,
-)
+from planner.search.kernel.routing.loads import trip_start
+from planner.search.kernel.routing.schedule import schedule_backward, schedule_forward
+from planner.search.kernel.routing.state import ABSENT, LOOSE, NEW_TRIP, NO_VEHICLE, SearchState
 
 
 @inner
 def refresh(search: SearchState, route: int) -> None:
-    """Derive a route's links, loads, key, bound and clocks from its stops."""
-    instance, stops, size = search.instance, search.stops[route], search.sizes[route]
-    stops[0] = stops[size + 1] = instance.depot
-    key, bound = np.uint64(0), search.route_base
-    for position in range(size + 1):
-        origin, target = stops[position], stops[position + 1]
-        search.links[route, position] = search.link_from[origin, target]
-        bound += search.links[route, position]
-        key ^= arc_key(origin, target)
-        search.route_of[target] = route
-    for limit in range(len(instance.limits)):
+    """Derive all that is known of a route from its vehicle and its stops."""
+    vehicle, stops = search.vehicles[search.vehicle_of[route]], search.stops[route]
+    links, link_from, size = search.links[route], vehicle.link_from, search.sizes[route]
+    link_sum, trips, first = vehicle.route_base if size else 0.0, 0, np.uint32(1)
+    for position in range(np.uint32(1), np.uint32(size + 1)):
+        site, before = stops[position], np.uint32(position - 1)
+        links[before] = link_from[stops[before], site]
+        link_sum += links[before]
+        search.route_of[site] = route
+        if site == vehicle.depot:
+            _sum_trip(search, route, trips, first, position)
+            trips, first = trips + 1, np.uint32(position + 1)
+    search.trip_count += trips - search.trip_counts[route]
+    search.link_sums[route], search.trip_counts[route] = link_sum, trips
+    _count(search, route, search.vehicle_of[route] if size else NO_VEHICLE)
+    _note_room(search, route)
+    search.durations[route] = 0.0
+    if search.timed and size:
+        schedule_forward(search, route, 0, 0)
+        schedule_backward(search, route, trips - 1, size - 1)
+
+
+@inlined
+def _sum_trip(search: SearchState, route: int, trip: int, first: int, end: int) -> None:
+    stops, amounts = search.stops[route], search.amounts
+    search.trip_ends[route, trip] = end
+    for column in range(np.uint32(amounts.shape[1])):
         load = 0.0
-        for position in range(size):
-            load += instance.demand[stops[position + 1], limit]
-        search.loads[limit, route] = load
-    search.keys[route], search.bounds[route] = key, bound if size else 0.0
+        for position in range(first, end):
+            load += amounts[stops[position], column]
+        search.trip_loads[route, trip, column] = load
     if search.timed:
-        _set_clocks(search, route, 1, size)
+        ready_min = -np.inf
+        for position in range(first, end):
+            ready_min = max(ready_min, search.ready_min[stops[position]])
+        search.trip_ready_min[route, trip] = ready_min
 
 
 @inlined
-def _unwound_min(search: SearchState, origin: int, target: int) -> float:
-    arc = search.instance.least[origin, target]
-    return arc[MINUTES] + search.labeller.min_per_kwh * arc[EMPTY_KWH]
+def _note_room(search: SearchState, route: int) -> None:
+    limit, room = search.vehicles[search.vehicle_of[route]].limits[search.tightest], -np.inf
+    for trip in range(search.trip_counts[route]):
+        room = max(room, limit - search.trip_loads[route, trip, search.tightest])
+    search.room[route] = room
 
 
 @inlined
-def _leaving(search: SearchState, origin: int, store: int) -> tuple[float, float]:
-    """The earliest that a truck leaves `store` after `origin`, by the clock and unwound."""
-    instance, before, labeller = search.instance, search.clocks[origin], search.labeller
-    open_min, service_min = instance.open_min[store], instance.service_min[store]
-    unwound_min = before.leave_unwound_min + _unwound_min(search, origin, store)
-    unwound_min = max(unwound_min, open_min - labeller.min_per_kwh * labeller.full_kwh)
-    start_min = max(before.leave_min + instance.least[origin, store, MINUTES], open_min)
-    start_min = max(start_min, unwound_min + labeller.min_per_kwh * labeller.min_kwh)
-    return start_min + service_min, unwound_min + service_min
+def _count(search: SearchState, route: int, vehicle: int) -> None:
+    if vehicle == search.counted_as[route]:
+        return
+    for each, step in ((search.counted_as[route], -1), (vehicle, 1)):
+        if each != NO_VEHICLE:
+            search.route_count += step
+            search.used[each] += step
+            search.used_of_type[search.vehicles[each].type_index] += step
+    search.counted_as[route] = vehicle
 
 
-@inner
-def _set_clocks(search: SearchState, route: int, first: int, last: int) -> None:
-    """Work out leaving times from position `first` on, and due times up to `last`."""
-    instance, stops, labeller = search.instance, search.stops[route], search.labeller
-    for position in range(first, search.sizes[route] + 1):
-        own = search.clocks[stops[position]]
-        own.leave_min, own.leave_unwound_min = _leaving(
-            search, stops[position - 1], stops[position]
-        )
-    for position in range(last, 0, -1):
-        store, target = stops[position], stops[position + 1]
-        own, after = search.clocks[store], search.clocks[target]
-        close_min, service_min = instance.close_min[store], instance.service_min[store]
-        onward_min = instance.least[store, target, MINUTES]
-        own.due_min = min(close_min, after.due_min - onward_min - service_min)
-        own.due_unwound_min = min(
-            own.due_min - labeller.min_per_kwh * labeller.min_kwh,
-            after.due_unwound_min - _unwound_min(search, store, target) - service_min,
-        )
-
-
-@inner
-def may_be_in_time(search: SearchState, origin: int, store: int, target: int) -> bool:
-    """False if `store` between two stops of a route must break a window, wherever swaps go."""
-    instance, after = search.instance, search.clocks[target]
-    leave_min, unwound_min = _leaving(search, origin, store)
-    leave_min -= BOUND_SLACK_MIN
+@inlined
+def is_available(search: SearchState, index: int, in_place_of: int) -> bool:
+    """Whether a truck of this vehicle is left, once one of another (or NO_VEHICLE) is given up."""
+    vehicle = search.vehicles[index]
+    if search.used[index] >= vehicle.depot_count:
+        return False
+    if search.used_of_type[vehicle.type_index] < vehicle.count:
+        return True
     return (
-        leave_min - instance.service_min[store] <= instance.close_min[store]
-        and leave_min + instance.least[store, target, MINUTES] <= after.due_min
-        and unwound_min + _unwound_min(search, store, target)
-        <= after.due_unwound_min + BOUND_SLACK_MIN
+        in_place_of != NO_VEHICLE and search.vehicles[in_place_of].type_index == vehicle.type_index
     )
 
 
 @inlined
-def has_room(search: SearchState, route: int, store: int) -> bool:
-    instance = search.instance
-    for limit in range(len(instance.limits)):
-        if search.loads[limit, route] + instance.demand[store, limit] > instance.limits[limit]:
-            return False
-    return True
+def lower_bound(search: SearchState, route: int) -> float:
+    """What a route costs at least."""
+    duration_min = search.durations[route]
+    if duration_min == np.inf:
+        return np.inf
+    wage_min = search.vehicles[search.vehicle_of[route]].data.wage_min
+    return search.link_sums[route] + wage_min * duration_min
 
 
 @inner
@@ -107,112 +100,80 @@ def mark_changed(search: SearchState, route: int) -> None:
     search.is_changed[route], search.changed[slot] = True, route
     search.changed_count += 1
     search.saved_sizes[slot], search.saved_costs[slot] = size, search.costs[route]
+    search.saved_vehicles[slot] = search.vehicle_of[route]
     saved, stops = search.saved_stops[slot], search.stops[route]
-    for position in range(size + 2):
+    for position in range(np.uint32(size + 1)):
         saved[position] = stops[position]
-    search.added_bound += search.bounds[route] - search.costs[route]
 
 
 @inner
-def free_slot(search: SearchState) -> int:
-    """An empty route."""
-    for route in range(search.slot_count):
-        if search.sizes[route] == 0:
-            return route
-    search.slot_count += 1
-    refresh(search, search.slot_count - 1)
-    return search.slot_count - 1
+def open_route(search: SearchState, vehicle: int) -> int:
+    """An empty route for this vehicle."""
+    route = 0
+    while route < search.slot_count and search.sizes[route]:
+        route += 1
+    search.slot_count = max(search.slot_count, route + 1)
+    mark_changed(search, route)
+    search.vehicle_of[route], search.stops[route, 0] = vehicle, search.vehicles[vehicle].depot
+    return route
 
 
 @inner
-def _key_with(search: SearchState, route: int, position: int, store: int) -> np.uint64:
-    origin, target = search.stops[route, position], search.stops[route, position + 1]
-    detour = arc_key(origin, store) ^ arc_key(store, target)
-    return search.keys[route] ^ arc_key(origin, target) ^ detour
-
-
-@inner
-def insert(search: SearchState, route: int, position: int, store: int, cost: float) -> None:
+def insert(
+    search: SearchState, route: int, trip: int, position: int, store: int, cost: float
+) -> None:
     """Put `store` after the stop at `position`. `cost` is the route's new cost, or NaN."""
     mark_changed(search, route)
+    vehicle = search.vehicles[search.vehicle_of[route]]
     stops, links, size = search.stops[route], search.links[route], search.sizes[route]
-    origin, target = stops[position], stops[position + 1]
-    search.keys[route] = _key_with(search, route, position, store)
-    added = search.route_base if size == 0 else -np.float64(links[position])
-    for later in range(np.uint32(size), np.uint32(position), -1):
-        stops[later + 2], links[later + 1] = stops[later + 1], links[later]
-    stops[position + 1], stops[position + 2] = store, target
-    links[position] = search.link_to[store, origin]
-    links[position + 1] = search.link_from[store, target]
-    added = added + links[position] + links[position + 1]
-    search.bounds[route] += added
-    search.added_bound += added
-    search.route_count += size == 0
-    search.sizes[route], search.costs[route], search.route_of[store] = size + 1, cost, route
-    for limit in range(len(search.instance.limits)):
-        search.loads[limit, route] += search.instance.demand[store, limit]
+    search.costs[route] = cost
+    if trip == NEW_TRIP:
+        for later in range(size, position - 1, -1):
+            stops[later + 2] = stops[later]
+        stops[position + 1], search.sizes[route] = store, size + 2
+        refresh(search, route)
+        return
+    origin, target, replaced = stops[position], stops[position + 1], np.float64(links[position])
+    for later in range(size, position, -1):
+        stops[np.uint32(later + 1)] = stops[np.uint32(later)]
+        links[np.uint32(later)] = links[np.uint32(later - 1)]
+    stops[position + 1], search.sizes[route], search.route_of[store] = store, size + 1, route
+    links[position] = vehicle.link_to[store, origin]
+    links[position + 1] = vehicle.link_from[store, target]
+    search.link_sums[route] += links[position] - replaced + links[position + 1]
+    for later in range(trip, search.trip_counts[route]):
+        search.trip_ends[route, later] += 1
+    for column in range(np.uint32(search.amounts.shape[1])):
+        search.trip_loads[route, trip, column] += search.amounts[store, column]
+    _note_room(search, route)
     if search.timed:
-        _set_clocks(search, route, position + 1, position + 1)
+        first = position + 1
+        if search.ready_min[store] > search.trip_ready_min[route, trip]:
+            search.trip_ready_min[route, trip] = search.ready_min[store]
+            first = trip_start(search, route, trip)
+        schedule_forward(search, route, trip, first)
+        schedule_backward(search, route, trip, position + 1)
+
+
+@inlined
+def loosen(search: SearchState, store: int) -> None:
+    search.route_of[store], search.loose[search.loose_count] = LOOSE, store
+    search.loose_count += 1
 
 
 @inner
-def cost_with(search: SearchState, route: int, position: int, store: int, limit: float) -> float:
-    """What a route would cost with `store` after `position`, or a lower bound above `limit`."""
-    key = _key_with(search, route, position, store)
-    cost = recall(search, key, limit)
-    if not np.isnan(cost):
-        return cost
-    labeller, stops = search.labeller, search.stops[route]
-    labeller.stop_count = search.sizes[route] + 3
-    for index in range(labeller.stop_count - 1):
-        labeller.stops[index + (index > position)] = stops[index]
-    labeller.stops[position + 1] = store
-    return price_route(search, key, limit)
+def loosen_absent(search: SearchState, store: int) -> None:
+    search.saved_absent[search.saved_absent_count] = store
+    search.saved_absent_count += 1
+    loosen(search, store)
 
 
 @inner
-def cost_of(search: SearchState, route: int, limit: float) -> float:
-    """What a route costs, or a lower bound above `limit`."""
-    if search.sizes[route] == 0:
-        return 0.0
-    if not np.isnan(search.costs[route]):
-        return search.costs[route]
-    cost = recall(search, search.keys[route], limit)
-    if not np.isnan(cost):
-        return cost
-    labeller, stops = search.labeller, search.stops[route]
-    labeller.stop_count = search.sizes[route] + 2
-    for index in range(labeller.stop_count):
-        labeller.stops[index] = stops[index]
-    return price_route(search, search.keys[route], limit)
-
-
-@inner
-def price_changes(search: SearchState, allowed: float) -> float:
-    """What the changes add to the plan's cost, or infinity if that is more than `allowed`."""
-    added = 0.0
-    for slot in range(search.changed_count):
-        route = search.changed[slot]
-        search.bounds_with_swaps[slot] = cost_of(search, route, -np.inf)
-        added += search.bounds_with_swaps[slot] - search.saved_costs[slot]
-    if added > allowed or added == np.inf:
-        return np.inf
-    for slot in range(search.changed_count):
-        route, others = search.changed[slot], added - search.bounds_with_swaps[slot]
-        cost = search.costs[route] = cost_of(search, route, allowed - others)
-        if cost > allowed - others or cost == np.inf:
-            return np.inf
-        added = others + cost
-    return added
-
-
-@inner
-def _forget_changes(search: SearchState) -> None:
+def forget_changes(search: SearchState) -> None:
     for slot in range(search.changed_count):
         search.is_changed[search.changed[slot]] = False
     search.changed_count = search.loose_count = 0
     search.dropped_count = search.saved_absent_count = 0
-    search.added_bound = 0.0
     while search.slot_count and search.sizes[search.slot_count - 1] == 0:
         search.slot_count -= 1
 
@@ -221,15 +182,15 @@ def _forget_changes(search: SearchState) -> None:
 def undo(search: SearchState) -> None:
     for slot in range(search.changed_count):
         route, size = search.changed[slot], search.saved_sizes[slot]
-        search.route_count += int(size > 0) - int(search.sizes[route] > 0)
         search.sizes[route], search.costs[route] = size, search.saved_costs[slot]
+        search.vehicle_of[route] = search.saved_vehicles[slot]
         saved, stops = search.saved_stops[slot], search.stops[route]
-        for position in range(size + 2):
+        for position in range(np.uint32(size + 1)):
             stops[position] = saved[position]
         refresh(search, route)
     for index in range(search.saved_absent_count):
         search.route_of[search.saved_absent[index]] = ABSENT
-    _forget_changes(search)
+    forget_changes(search)
 
 
 @inner
@@ -246,21 +207,22 @@ def keep(search: SearchState, added: float) -> None:
             search.absent[count + index] = search.dropped[index]
             search.route_of[search.dropped[index]] = ABSENT
         search.absent_count = count + search.dropped_count
-    _forget_changes(search)
-    is_cheaper = search.cost < search.best_cost - 1e-11 * search.cost
+    forget_changes(search)
+    is_cheaper = search.cost < search.best_cost - 1e-11 * abs(search.cost)
     if search.absent_count < search.best_absent_count + is_cheaper:
         _note_best(search)
 
 
 @inner
 def _note_best(search: SearchState) -> None:
-    length, search.cost = 0, 0.0
+    tour, length, search.cost = search.best_tour, 0, 0.0
     for route in range(search.slot_count):
         if search.sizes[route]:
             search.cost += search.costs[route]
+            tour[length] = len(search.is_store) + search.vehicle_of[route]
             for position in range(search.sizes[route] + 1):
-                search.best_tour[length + position] = search.stops[route, position + 1]
-            length += search.sizes[route] + 1
+                tour[length + 1 + position] = search.stops[route, position]
+            length += search.sizes[route] + 2
     search.best_length, search.best_cost = length, search.cost
     search.best_absent_count, search.best_route_count = search.absent_count, search.route_count
     search.best_iteration = search.iteration

@@ -1,107 +1,92 @@
-"""Taking strings of neighbouring stores out of nearby routes (Christiaens, Vanden Berghe 2020)."""
+"""Taking strings of neighbouring stores out of nearby trips (Christiaens, Vanden Berghe 2020)."""
 
 import numpy as np
 
 from planner.search.kernel import inner
+from planner.search.kernel.routing.building import rebuild
 from planner.search.kernel.routing.randomness import below, uniform
-from planner.search.kernel.routing.routes import mark_changed, refresh
-from planner.search.kernel.state import ABSENT, LOOSE, SearchState
+from planner.search.kernel.routing.routes import loosen, loosen_absent
+from planner.search.kernel.routing.state import ABSENT, SearchState
 
 # Stores removed on average, and the longest string. A tight plan seldom survives a large ruin.
 _LARGE_RUIN, _SMALL_RUIN, _FLEET_RUIN = (11.0, 12.0), (6.0, 5.0), (4.0, 3.0)
 _LARGE_SHARE = 0.5
 _AROUND_ABSENT_SHARE = 0.5  # of ruins, while a store is unserved
-_TURN_SHARE = 0.02  # of ruined routes
+_TURN_SHARE = 0.02  # of ruined trips
 _SPARING_ENDS = 0.1  # the chance, at each store that a split string spares
 _SPLIT_SHARE = 0.5  # of strings, which leave some stores in their middle
 _HOPELESS_SHARE = 0.05  # a store that cannot be served alone may, rarely, be served in company
 _MOST_ABSENT = 10  # tried in one iteration, from anywhere and again from near the ruin
+_RUINED = 1  # the row of `drafts`
 
 
 @inner
-def ruin(search: SearchState, minimising_fleet: bool) -> None:
+def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
     """Loosen some stores around a random one, and some of those that are unserved."""
-    stores = search.instance.stores
-    served = len(stores) - search.absent_count
-    removed, longest = _LARGE_RUIN if uniform(search) < _LARGE_SHARE else _SMALL_RUIN
+    stores = search.stores
+    removed, longest = _LARGE_RUIN if uniform(search) < search.knobs[0] else _SMALL_RUIN
     if minimising_fleet:
         removed, longest = _FLEET_RUIN
-    longest = min(longest, max(served / max(search.route_count, 1), 1.0))
+    if not at_random:
+        served = len(stores) - search.absent_count
+        longest = min(longest, max(served / max(search.trip_count, 1), 1.0))
     strings = int(uniform(search) * (4 * removed / (1 + longest) - 1) + 1)
     centre = stores[below(search, len(stores))]
-    if search.absent_count and uniform(search) < _AROUND_ABSENT_SHARE:
+    if search.absent_count and uniform(search) < search.knobs[1]:
         centre = search.absent[below(search, search.absent_count)]
     for store in search.neighbours[centre]:
         route = search.route_of[store]
         if route == ABSENT and search.saved_absent_count < _MOST_ABSENT:
-            _retry(search, store)
-        elif route >= 0 and not search.is_changed[route]:
+            _retry(search, store, at_random)
+        elif route >= 0 and search.ruined_at[store] != search.iteration:
             _remove_string(search, route, store, longest)
-            if search.changed_count >= strings:
+            strings -= 1
+            if strings <= 0:
                 break
     first = below(search, search.absent_count)
-    for index in range(min(search.absent_count, _MOST_ABSENT)):
+    for index in range(min(search.absent_count, int(search.knobs[2]))):
         store = search.absent[(first + index) % search.absent_count]
         if search.route_of[store] == ABSENT:
-            _retry(search, store)
+            _retry(search, store, at_random)
 
 
 @inner
-def _retry(search: SearchState, store: int) -> None:
-    if search.alone_cost[store] < np.inf or uniform(search) < _HOPELESS_SHARE:
+def _retry(search: SearchState, store: int, at_random: bool) -> None:
+    if not search.is_hopeless[store] or uniform(search) < (0.7 if at_random else _HOPELESS_SHARE):
         loosen_absent(search, store)
 
 
 @inner
-def _loosen(search: SearchState, store: int) -> None:
-    search.route_of[store], search.loose[search.loose_count] = LOOSE, store
-    search.loose_count += 1
-
-
-@inner
-def loosen_absent(search: SearchState, store: int) -> None:
-    search.saved_absent[search.saved_absent_count] = store
-    search.saved_absent_count += 1
-    _loosen(search, store)
-
-
-@inner
 def _remove_string(search: SearchState, route: int, store: int, longest: float) -> None:
-    stops, size = search.stops[route], search.sizes[route]
-    length = min(int(uniform(search) * min(size, longest) + 1), size)
-    spared = 0
+    stops, position, start = search.stops[route], 0, 0
+    while stops[position] != store:
+        start = position if stops[position] == stops[0] else start
+        position += 1
+    end = start + 1
+    while stops[end] != stops[0]:
+        search.ruined_at[stops[end]] = search.iteration
+        end += 1
+    size = end - start - 1
+    length, spared = min(int(uniform(search) * min(size, longest) + 1), size), 0
     if 1 < length < size and uniform(search) < _SPLIT_SHARE:
         spared = 1
         while length + spared < size and uniform(search) > _SPARING_ENDS:
             spared += 1
-    position = 1
-    while stops[position] != store:
-        position += 1
-    earliest = max(1, position - (length + spared) + 1)
-    latest = min(position, size - (length + spared) + 1)
+    earliest = max(start + 1, position - (length + spared) + 1)
+    latest = min(position, end - (length + spared))
     first = earliest + below(search, latest - earliest + 1)
     first_spared = first + 1 + below(search, length - 1)
-    mark_changed(search, route)
-    kept = first
-    for position in range(first, size + 1):
-        if position >= first + length + spared or 0 <= position - first_spared < spared:
-            stops[kept] = stops[position]
-            kept += 1
+    draft, kept = search.drafts[_RUINED], 0
+    for position in range(search.sizes[route]):
+        site = stops[np.uint32(position)]
+        if 0 <= position - first < length + spared and not 0 <= position - first_spared < spared:
+            loosen(search, site)
         else:
-            _loosen(search, stops[position])
+            draft[np.uint32(kept)] = site
+            kept += 1
     if uniform(search) < _TURN_SHARE:
-        _turn_round(search, route, kept - 1)
-    search.sizes[route], search.costs[route] = kept - 1, np.nan
-    search.route_count -= kept == 1
-    search.added_bound -= search.bounds[route]
-    refresh(search, route)
-    search.added_bound += search.bounds[route]
-
-
-@inner
-def _turn_round(search: SearchState, route: int, size: int) -> None:
-    """Loads, swaps and one-way streets make direction matter, and insertions seldom change it."""
-    stops = search.stops[route]
-    for position in range(1, size // 2 + 1):
-        mirrored = size + 1 - position
-        stops[position], stops[mirrored] = stops[mirrored], stops[position]
+        # Loads, refills and one-way streets make direction matter, and insertions seldom change it.
+        for step in range(1, (size - length) // 2 + 1):
+            near, far = start + step, end - length - step
+            draft[near], draft[far] = draft[far], draft[near]
+    rebuild(search, route, search.vehicle_of[route], draft[:kept], False)

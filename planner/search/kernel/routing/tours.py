@@ -1,48 +1,37 @@
-"""Whole plans in and out of the kernel. A tour lists each route's stores, then the depot."""
+"""Whole plans in and out of the kernel.
+
+A tour lists the routes one after another: the number of sites plus its vehicle's, then its stops.
+"""
 
 import numpy as np
 
-from planner.search.kernel import entry, inner
-from planner.search.kernel.placing.pricing import price_route, recall
-from planner.search.kernel.routing.randomness import arc_key, uniform
+from planner.search.kernel import entry, inlined, inner
+from planner.search.kernel.data import TOLERANCE, Indices
+from planner.search.kernel.routing.building import append, may_append, rebuild
+from planner.search.kernel.routing.costs import price
+from planner.search.kernel.routing.randomness import below, uniform
 from planner.search.kernel.routing.recreate import prepare, put_back
 from planner.search.kernel.routing.routes import (
-    cost_of,
-    cost_with,
-    free_slot,
-    has_room,
-    insert,
+    is_available,
     keep,
-    may_be_in_time,
+    loosen_absent,
+    open_route,
     refresh,
 )
-from planner.search.kernel.routing.ruin import loosen_absent
-from planner.search.kernel.state import ABSENT, TOLERANCE, Indices, SearchState
+from planner.search.kernel.routing.state import ABSENT, NO_VEHICLE, SearchState
 from scenarios.arrays import Floats
+
+_PENALISED = 1  # the row of `drafts`
 
 
 @inner
 def _clear(search: SearchState) -> None:
     for route in range(search.slot_count):
-        search.sizes[route], search.costs[route], search.bounds[route] = 0, 0.0, 0.0
-    for store in search.instance.stores:
+        search.sizes[route], search.costs[route] = 0, 0.0
+        refresh(search, route)
+    for store in search.stores:
         search.route_of[store] = ABSENT
-    search.slot_count = search.route_count = 0
-
-
-@inner
-def _append(search: SearchState, route: int, store: int) -> bool:
-    """Add a store at a route's end, if the route then keeps every rule."""
-    size = search.sizes[route]
-    last, depot = search.stops[route, size], search.stops[route, size + 1]
-    if not has_room(search, route, store):
-        return False
-    if search.timed and not may_be_in_time(search, last, store, depot):
-        return False
-    cost = cost_with(search, route, size, store, np.inf)
-    if cost < np.inf:
-        insert(search, route, size, store, cost)
-    return cost < np.inf
+    search.slot_count = 0
 
 
 @inner
@@ -51,51 +40,43 @@ def _adopt(search: SearchState) -> None:
     search.cost, search.absent_count = 0.0, 0
     for route in range(search.slot_count):
         search.cost += search.costs[route]
-    for store in search.instance.stores:
-        if search.route_of[store] == ABSENT:
-            search.absent[search.absent_count] = store
+    for store in search.stores:
+        if search.route_of[store] < 0:
+            search.route_of[store], search.absent[search.absent_count] = ABSENT, store
             search.absent_count += 1
     search.dropped_count = search.saved_absent_count = 0
     keep(search, 0.0)
 
 
-@inner
-def _load_route(search: SearchState, stores: Indices) -> None:
-    """Open a route with these stores, or with those of them that keep it within the rules."""
-    route = free_slot(search)
-    if len(stores) + 2 <= search.stops.shape[1]:
-        for index in range(len(stores)):
-            search.stops[route, index + 1] = stores[index]
-        search.sizes[route], search.costs[route] = len(stores), np.nan
-        refresh(search, route)
-        search.costs[route] = cost_of(search, route, np.inf)
-        if search.costs[route] < np.inf and has_room(search, route, search.stops[route, 0]):
-            search.route_count += 1
-            return
-    search.sizes[route], search.costs[route] = 0, 0.0
-    refresh(search, route)
-    for store in stores:
-        if not _append(search, route, store):
-            search.route_of[store] = ABSENT
+@inlined
+def _route_end(search: SearchState, tour: Indices, start: int) -> int:
+    end = start + 1
+    while end < len(tour) and tour[end] < len(search.is_store):
+        end += 1
+    return end
+
+
+@inlined
+def _may_open(search: SearchState, vehicle: int) -> bool:
+    return search.route_count < search.route_limit and is_available(search, vehicle, NO_VEHICLE)
 
 
 @entry
 def load_tour(search: SearchState, tour: Indices) -> None:
     """Start from as much of `tour` as keeps the rules, and insert the other stores."""
     _clear(search)
-    first = 0
-    for index in range(len(tour)):
-        if tour[index] == search.instance.depot:
-            if index > first and search.route_count < search.route_limit:
-                _load_route(search, tour[first:index])
-            first = index + 1
-    for store in search.instance.stores:
+    start = 0
+    while start < len(tour):
+        vehicle, end = tour[start] - len(search.is_store), _route_end(search, tour, start)
+        if _may_open(search, vehicle):
+            rebuild(search, open_route(search, vehicle), vehicle, tour[start + 1 : end], True)
+        start = end
+    for store in search.stores:
         if search.route_of[store] == ABSENT:
             loosen_absent(search, store)
     prepare(search)
     for store in search.loose[: search.loose_count]:
-        if not put_back(search, store, True):
-            search.route_of[store] = ABSENT
+        put_back(search, store, True, True)
     _adopt(search)
 
 
@@ -103,45 +84,53 @@ def load_tour(search: SearchState, tour: Indices) -> None:
 def send_ant(search: SearchState, attraction: Floats, weights: Floats) -> None:
     """Build a plan store by store, each drawn in proportion to `attraction[last stop, store]`.
 
-    An ant goes home when no store left fits. `weights` is room to work, one for each store.
+    An ant takes a random vehicle, and goes back to the depot when no store left fits. `weights`
+    is room to work, one for each store.
     """
     _clear(search)
-    left, count = search.loose, len(search.instance.stores)
+    left, count = search.loose, len(search.stores)
     for index in range(count):
-        left[index] = search.instance.stores[index]
-    while count and search.route_count < search.route_limit:
-        route = free_slot(search)
-        while _extend(search, route, count, attraction, weights):
-            count -= 1
-        if search.sizes[route] == 0:
-            break
+        left[index] = search.stores[index]
+    vehicle, refusals = 0, 0
+    while count and refusals < search.vehicle_count:
+        vehicle = vehicle + 1 if refusals else below(search, search.vehicle_count)
+        vehicle, before = vehicle % search.vehicle_count, count
+        if _may_open(search, vehicle):
+            route, starts_trip = open_route(search, vehicle), True
+            while True:
+                if _extend(search, route, starts_trip, attraction, weights[:count]):
+                    count, starts_trip = count - 1, False
+                elif starts_trip or search.trip_counts[route] == search.vehicles[vehicle].trips:
+                    break
+                else:
+                    starts_trip = True
+        refusals = refusals + 1 if count == before else 0
     _adopt(search)
 
 
-@inner
+@inlined
 def _extend(
-    search: SearchState, route: int, count: int, attraction: Floats, weights: Floats
+    search: SearchState, route: int, starts_trip: bool, attraction: Floats, weights: Floats
 ) -> bool:
-    """Append one of the first `count` loose stores and strike it off; False if none fits."""
-    left, size = search.loose, search.sizes[route]
-    last, depot = search.stops[route, size], search.stops[route, size + 1]
+    """Append a loose store, of which each has a weight, and strike it off; False if none fits."""
+    left, count, size = search.loose, len(weights), search.sizes[route]
+    last = search.stops[route, size if starts_trip else size - 1]
     for index in range(count):
-        fits = has_room(search, route, left[index])
-        weights[index] = attraction[last, left[index]] if fits else 0.0
-    while True:
-        drawn = _draw(search, weights[:count])
-        if drawn < 0:
-            return False
-        if _append(search, route, left[drawn]):
+        weights[index] = attraction[last, left[index]]
+    is_sifted, drawn = False, _draw(search, weights)
+    while drawn >= 0:
+        if append(search, route, left[drawn], starts_trip, True):
             left[drawn] = left[count - 1]
             return True
         weights[drawn] = 0.0
-        for index in range(count if search.timed else 0):
-            if weights[index] and not may_be_in_time(search, last, left[index], depot):
+        for index in range(0 if is_sifted else count):
+            if not may_append(search, route, left[index], starts_trip):
                 weights[index] = 0.0
+        is_sifted, drawn = True, _draw(search, weights)
+    return False
 
 
-@inner
+@inlined
 def _draw(search: SearchState, weights: Floats) -> int:
     total = 0.0
     for weight in weights:
@@ -157,35 +146,34 @@ def _draw(search: SearchState, weights: Floats) -> int:
 
 @entry
 def penalised_cost(search: SearchState, tour: Indices, penalty: float) -> float:
-    """A tour's cost, plus `penalty` for each truckload too many and each route that cannot run."""
-    total, first = 0.0, 0
-    for index in range(len(tour)):
-        if tour[index] == search.instance.depot:
-            if index > first:
-                total += _penalised_route(search, tour[first:index], penalty)
-            first = index + 1
+    """A tour's cost, plus `penalty` for each truckload too many and each route that cannot run.
+
+    Its routes list stores alone, and make one trip each.
+    """
+    total, start = 0.0, 0
+    while start < len(tour):
+        vehicle, end = tour[start] - len(search.is_store), _route_end(search, tour, start)
+        if end > start + 1:
+            total += _penalised_route(search, vehicle, tour[start + 1 : end], penalty)
+        start = end
     return total
 
 
-@inner
-def _penalised_route(search: SearchState, stores: Indices, penalty: float) -> float:
-    instance, labeller = search.instance, search.labeller
+@inlined
+def _penalised_route(search: SearchState, index: int, stores: Indices, penalty: float) -> float:
+    vehicle, draft, size = search.vehicles[index], search.drafts[_PENALISED], len(stores) + 1
     overload = 0.0
-    for limit in range(len(instance.limits)):
+    for column in range(len(vehicle.limits)):
         load = 0.0
         for store in stores:
-            load += instance.demand[store, limit]
-        overload += max(load / max(instance.limits[limit], TOLERANCE) - 1, 0.0)
-    labeller.stop_count = len(stores) + 2
-    labeller.stops[0] = labeller.stops[len(stores) + 1] = instance.depot
-    for index in range(len(stores)):
-        labeller.stops[index + 1] = stores[index]
-    key, bound = np.uint64(0), search.route_base
-    for index in range(len(stores) + 1):
-        key ^= arc_key(labeller.stops[index], labeller.stops[index + 1])
-        bound += search.link_from[labeller.stops[index], labeller.stops[index + 1]]
-    # Where swaps go on a route that cannot be driven anyway is not worth the time.
-    cost = bound if overload else recall(search, key, np.inf)
-    if np.isnan(cost):
-        cost = price_route(search, key, np.inf)
+            load += search.amounts[store, column]
+        overload += max(load / max(vehicle.limits[column], TOLERANCE) - 1, 0.0)
+    draft[0] = draft[size] = vehicle.depot
+    for position in range(len(stores)):
+        draft[position + 1] = stores[position]
+    bound = vehicle.route_base
+    for position in range(size):
+        bound += vehicle.link_from[draft[position], draft[position + 1]]
+    # Where refills go on a route that cannot be driven anyway is not worth the time.
+    cost = bound if overload else price(search, index, draft, size, np.inf)
     return bound + penalty if cost == np.inf else cost + penalty * (overload + (overload > 0))

@@ -11,10 +11,11 @@ from planner.search.kernel.routing.tours import penalised_cost
 from planner.search.paper.colony import Colony
 from planner.search.paper.genetic import evolve, to_front
 from planner.search.paper.method import run_paper
-from planner.search.tours import join_routes
-from planner.search.workspace import new_worker, share_tables
+from planner.search.tables import share_tables
+from planner.search.tours import routes_of, tour_of
+from planner.search.workspace import new_worker
 from scenarios.loading import load_scenario
-from tests.planner.tiny import road
+from tests.planner.tiny import road, routes
 
 ANTS = 4000
 
@@ -24,7 +25,7 @@ def worker_for(problem):
 
 
 def share_starting_at_a(colony):
-    return Counter(colony.send_ant().tour[0] for _ in range(ANTS))[1] / ANTS
+    return Counter(colony.send_ant().tour[2] for _ in range(ANTS))[1] / ANTS
 
 
 def test_crossover_moves_the_mates_segment_to_the_front():
@@ -39,26 +40,28 @@ def test_ants_choose_by_nearness_and_demand(exponent):
 
 
 def test_pheromone_evaporates_by_a_tenth_and_grows_by_five_over_the_length():
-    colony = Colony(worker_for(road([1, -1])), 2)
+    problem = road([1, -1])
+    colony = Colony(worker_for(problem), 2)
     for _ in range(5):
         colony.evaporate()
-    colony.lay(join_routes([[1, 2]], 0))
+    colony.lay(tour_of(problem, routes(problem, "D A B D")))
     left = 0.9**5
     expected = (left + 5 / 4) / (2 * left + 5 / 4)
     assert share_starting_at_a(colony) == pytest.approx(expected, abs=0.025)
 
 
 def test_an_ant_goes_home_only_when_no_store_fits():
-    colony = Colony(worker_for(road([1, 2, 30], kg=[600, 600, 300])), 2)
+    problem = road([1, 2, 30], kg=[600, 600, 300])
+    colony = Colony(worker_for(problem), 2)
     for _ in range(20):
-        tour = colony.send_ant().tour.tolist()
-        assert tour.index(3) < tour.index(0)
-        assert tour.count(0) == 2
+        first, _ = routes_of(problem, colony.send_ant().tour)
+        assert 3 in first.stops
 
 
 def test_the_gas_fitness_is_the_cost_with_overloads_penalised():
-    search = worker_for(road([10, 20], kg=600)).search
-    apart, together = join_routes([[1], [2]], 0), join_routes([[1, 2]], 0)
+    problem = road([10, 20], kg=600)
+    search = worker_for(problem).search
+    apart, together = (tour_of(problem, routes(problem, *own)) for own in (["A", "B"], ["A B"]))
     assert penalised_cost(search, apart, 1000.0) == pytest.approx(800 + 60 * 1.8)
     assert penalised_cost(search, together, 1000.0) == pytest.approx(400 + 40 * 1.8 + 1200)
 
@@ -68,7 +71,8 @@ def test_the_ga_keeps_its_best_for_a_hundred_generations():
     worker = worker_for(problem)
     tours = list(evolve(worker))
     assert len(tours) == 1 + 100
-    assert sorted(tours[-1][tours[-1] != problem.depot]) == problem.stores.tolist()
+    tours = [tour[tour != problem.vehicles[0].depot] for tour in tours]
+    assert sorted(tours[-1][tours[-1] < len(problem.ids)]) == problem.stores.tolist()
     costs = [penalised_cost(worker.search, tour, 1e4) for tour in tours]
     assert costs[-1] == pytest.approx(min(costs), rel=1e-9)
     assert costs[-1] < costs[0]

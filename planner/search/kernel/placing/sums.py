@@ -1,4 +1,4 @@
-"""The best way between two sites through stations, which may beat the direct one."""
+"""The best way between two sites through refills, which may beat the direct one."""
 
 import numpy as np
 

@@ -1,0 +1,104 @@
+"""Moving whole trips, which changes a day's times far more than its distance."""
+
+from planner.search.kernel import inlined, inner
+from planner.search.kernel.data import Indices
+from planner.search.kernel.routing.building import rebuild
+from planner.search.kernel.routing.loads import trip_start
+from planner.search.kernel.routing.randomness import below, uniform
+from planner.search.kernel.routing.state import SearchState
+
+_FIRST, _SECOND = 1, 2  # rows of `drafts`
+
+
+@inner
+def move_trips(search: SearchState) -> None:
+    """Change the trips of a ruined route. Stores that then break a rule are loosened."""
+    route = search.changed[below(search, search.changed_count)]
+    if search.changed_count == 0 or search.sizes[route] == 0:
+        return
+    other = below(search, search.slot_count)
+    if uniform(search) < search.knobs[3]:
+        _move_reload(search, route)
+    elif other == route:
+        _reorder(search, route)
+    elif search.sizes[other]:
+        _exchange(search, route, other)
+
+
+@inlined
+def _write(draft: Indices, length: int, stops: Indices) -> int:
+    for index in range(len(stops)):
+        draft[length + index] = stops[index]
+    return length + len(stops)
+
+
+@inner
+def _move_reload(search: SearchState, route: int) -> None:
+    """Split a trip in two, join two in one, or both."""
+    draft, stops, size = search.drafts[_FIRST], search.stops[route], search.sizes[route]
+    trips, vehicle = search.trip_counts[route], search.vehicle_of[route]
+    must_join = trips == search.vehicles[vehicle].trips
+    joined = split = length = 0
+    if trips > 1 and (must_join or uniform(search) < 0.5):
+        joined = trip_start(search, route, 1 + below(search, trips - 1))
+    if not joined or uniform(search) < 0.5:
+        split = below(search, size)
+    for position in range(1, size):
+        if position != joined:
+            length = _write(draft, length, stops[position : position + 1])
+        if position == split:
+            length = _write(draft, length, stops[:1])
+    rebuild(search, route, vehicle, draft[:length], False)
+
+
+@inner
+def _reorder(search: SearchState, route: int) -> None:
+    """Let a trip change places with some that follow it."""
+    draft, stops, trips = search.drafts[_FIRST], search.stops[route], search.trip_counts[route]
+    if trips < 2:
+        return
+    trip = below(search, trips - 1)
+    first, middle = trip_start(search, route, trip), search.trip_ends[route, trip]
+    end = search.trip_ends[route, trip + 1 + below(search, trips - trip - 1)]
+    length = _write(draft, _write(draft, 0, stops[:first]), stops[middle:end])
+    length = _write(
+        draft, _write(draft, length, stops[first:middle]), stops[end : search.sizes[route]]
+    )
+    rebuild(search, route, search.vehicle_of[route], draft[:length], False)
+
+
+@inner
+def _exchange(search: SearchState, route: int, other: int) -> None:
+    """At about the same time of day, let two trucks trade a trip each, one trip, or the rest."""
+    trips, other_trips = search.trip_counts[route], search.trip_counts[other]
+    trip, other_trip = below(search, trips), below(search, other_trips + 1)
+    if search.timed and uniform(search) < search.knobs[4]:
+        time_min = _free_min(search, route, trip)
+        for each in range(other_trips + 1):
+            apart_min = abs(_free_min(search, other, other_trip) - time_min)
+            if abs(_free_min(search, other, each) - time_min) < apart_min:
+                other_trip = each
+    given, taken = 1, below(search, 2)
+    if uniform(search) < search.knobs[5]:
+        given, taken = trips, other_trips
+    first, other_first = trip_start(search, route, trip), trip_start(search, other, other_trip)
+    end = trip_start(search, route, min(trip + given, trips))
+    other_end = trip_start(search, other, min(other_trip + taken, other_trips))
+    stops, other_stops = search.stops[route], search.stops[other]
+    draft, other_draft = search.drafts[_FIRST], search.drafts[_SECOND]
+    length = _write(draft, _write(draft, 0, stops[:first]), other_stops[other_first:other_end])
+    length = _write(draft, length, stops[end : search.sizes[route]])
+    other_length = _write(
+        other_draft, _write(other_draft, 0, other_stops[:other_first]), stops[first:end]
+    )
+    other_length = _write(other_draft, other_length, other_stops[other_end : search.sizes[other]])
+    rebuild(search, route, search.vehicle_of[route], draft[:length], False)
+    rebuild(search, other, search.vehicle_of[other], other_draft[:other_length], False)
+
+
+@inlined
+def _free_min(search: SearchState, route: int, trip: int) -> float:
+    """About when a truck is done with the trips before this one."""
+    if trip == 0:
+        return search.vehicles[search.vehicle_of[route]].data.start_min
+    return search.forward[route, search.trip_ends[route, trip - 1] - 1].leave_min
