@@ -11,7 +11,7 @@ from scenarios.settings.prices import EmissionSettings, EquipmentSettings, Price
 from scenarios.settings.roads import RoadSettings
 from scenarios.settings.section import Section
 from scenarios.settings.stations import FastChargerSettings, StationSettings
-from scenarios.settings.tables import OrderSettings, SiteSettings, TableSettings
+from scenarios.settings.tables import OrderSettings, SiteSettings, TableSettings, TripLogSettings
 from scenarios.settings.type_keys import group_by_type
 from scenarios.settings.vehicle import VehicleSettings
 from scenarios.settings.world import (
@@ -46,6 +46,7 @@ class Settings(Section):
     sites: SiteSettings = SiteSettings()
     orders: OrderSettings = OrderSettings()
     tables: TableSettings = TableSettings()
+    trip_log: TripLogSettings = TripLogSettings()
     roads: RoadSettings = RoadSettings()
     vehicle: VehicleSettings = VehicleSettings()
     cargo: CargoSettings = CargoSettings()
