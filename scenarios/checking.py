@@ -10,14 +10,17 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputWarning
+from scenarios.fitted_range import warn_outside_fit
 from scenarios.loading import check_road_source, scenario_file
 from scenarios.roads.unpacking import file_digest
 from scenarios.scenario import Scenario
+from scenarios.settings import Settings
 from scenarios.settings.parsing import read_usable_settings
 from scenarios.sites import Sites, Tables
-from scenarios.tables import read_usable_tables
+from scenarios.tables import read_trip_log, read_usable_tables
 from scenarios.tables.coverage import warn_of_coverage
 from scenarios.tables.files.reading import Reading
+from scenarios.wording import counted
 
 FINDINGS_FORMAT = 1
 
@@ -112,19 +115,31 @@ def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -
         scenario.check()
     if not reading.problems:
         warn_of_coverage(settings, tables)
+    if settings.trip_log.file:
+        with reading.going_on():
+            reading.notes += _trip_notes(settings)
     if any(key.startswith("road") for key in faults):
         return {}  # measuring without a faulty key could, say, ask the wrong server
     check_road_source(scenario)
-    if not settings.roads.matrix:
+    if not settings.roads.matrix and np.isnan(tables.sites.lat).any():
         scenario = Scenario(settings, Tables(_located(tables.sites)))
     if not len(scenario.sites.stores):
         return {}
     travel = scenario.travel
     tables_of_types = map(scenario.travel_of, scenario.vehicle_types.values())
     reading.notes += dict.fromkeys(note for own in tables_of_types for note in own.notes)
+    if not reading.problems:
+        warn_outside_fit(scenario)
     if travel.snap_m is None:
         return {}
     return dict(zip(scenario.sites.ids, travel.snap_m.round(1).tolist(), strict=True))
+
+
+def _trip_notes(settings: Settings) -> list[str]:
+    log = read_trip_log(settings)
+    aside = ", ".join(f"{count:,} ({reason})" for reason, count in log.set_aside.items())
+    usable = f"{log.source}: {counted(len(log), 'trip')} can be used"
+    return [*log.notes, f"{usable}{f'; set aside are {aside}' * bool(aside)}."]
 
 
 def _located(sites: Sites) -> Sites:

@@ -2,7 +2,7 @@
 
 Each folder uses only those below it:
 
-    sites/, orders, arrivals, plan_table, matrix/   what each table means
+    sites/, orders, arrivals, trips/, plan_table, matrix/   what each table means
     stops/     the columns that sites and dated orders share
     columns/   which column is which, and which rows count
     files/     from a file to rows of cells
@@ -12,17 +12,20 @@ Each folder uses only those below it:
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from scenarios.cargo import limit_names
 from scenarios.errors import InputError
 from scenarios.settings import Settings
-from scenarios.sites import Tables
+from scenarios.sites import Sites, Tables
 from scenarios.tables.arrivals import read_arrivals
 from scenarios.tables.files.reading import Reading
 from scenarios.tables.orders import DatedOrders, find_orders, read_orders
 from scenarios.tables.sites.site_table import read_sites
 from scenarios.tables.stops.fitting import check_orders_fit
+from scenarios.tables.trips import read_trip_log
 
-__all__ = ["check_orders_fit", "read_tables", "read_usable_tables", "table_inputs"]
+__all__ = ["check_orders_fit", "read_tables", "read_trip_log", "read_usable_tables", "table_inputs"]
 
 
 def read_tables(settings: Settings, frames: Mapping[str, Any]) -> Tables:
@@ -44,6 +47,9 @@ def read_usable_tables(
         layout = find_orders(settings, frames, reading)
     except InputError as error:
         unfound = error.problems
+    has_sites = settings.sites.file or settings.orders.file or frames
+    if settings.trip_log.file and not has_sites:  # which is enough to calibrate
+        return Tables(Sites("the scenario", (), (), (), np.zeros(0), np.zeros(0), {}))
     with reading.going_on():
         sites = read_sites(settings, frames, reading, layout.grid if layout else None)
     reading.problems += unfound
@@ -71,7 +77,7 @@ def table_inputs(settings: Settings) -> tuple[object, ...]:
         settings.orders.model_dump(exclude={"scale", "split"}),
         settings.tables,
         settings.at_site,
-        [traffic.log for traffic in traffics],
+        [(traffic.log, traffic.replay) for traffic in traffics],
         limit_names(settings),
         list(settings.vehicle_types),
         settings.roads.matrix is None,

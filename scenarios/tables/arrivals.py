@@ -12,6 +12,7 @@ from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
+from scenarios.settings.parsing import override_section
 from scenarios.sites import ArrivalLog, Kind, Sites
 from scenarios.tables.cells import Cell, CellError, listed, loose_id, plain, shown
 from scenarios.tables.cells.dates import is_date
@@ -62,9 +63,10 @@ def read_arrivals(
                 f"{sites.source} has no {lacking} for the arrival log. Add one."
             )
         for site in of_kind:
-            own = sites.own_values.get(sites.ids[site], {})
-            file = Path(own["traffic.log"]) if own.get("traffic.log") else shared
-            if file or in_memory:
+            values = sites.own_values.get(sites.ids[site], {})
+            traffic = override_section(section, values, sites.source).traffic
+            file = traffic.log if "traffic.log" in values else shared
+            if (file or in_memory) and traffic.replay:
                 sites_by_file.setdefault(file, []).append(site)
     logs: dict[str, ArrivalLog] = {}
     for file, own_sites in sites_by_file.items():

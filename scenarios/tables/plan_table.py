@@ -27,10 +27,6 @@ _ROUTE_LABEL = re.compile(r"(route|truck|vehicle|van|tour|路线|线路|车辆)[
 _STOP_LABEL = re.compile(r"(stop|site|站点?|第)[ _#]*\d+站?")
 
 
-def read_route_table(path: Path | str) -> list[list[str]]:
-    return [route["stops"] for route in read_plan_table(path)]
-
-
 def read_plan_table(path: Path | str) -> list[Route]:
     """Each route as a plan's JSON has it, from a row for each stop or a line for each route."""
     reading = Reading()

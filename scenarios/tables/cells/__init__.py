@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from scenarios.spreadsheet import from_text
 
@@ -26,6 +26,17 @@ def tidy(text: str) -> str:
         text = _BREAKS.sub(" ", _INVISIBLE.sub("", text))
     text = text.strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def tidy_row(row: Sequence[Cell]) -> list[Cell]:
+    """`tidy` for each cell, quickly where a row needs no more than trimming."""
+    try:
+        text = "".join(row)  # type: ignore[arg-type]
+    except TypeError:
+        text = "\n"
+    if text.isprintable() and '="' not in text:
+        return list(map(str.strip, row))  # type: ignore[arg-type]
+    return [tidy(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def is_blank(cell: Cell) -> bool:

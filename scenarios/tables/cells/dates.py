@@ -135,7 +135,7 @@ class DateReader:
         day, time, zone = _split(cell)
         date = self._date(day)
         minutes = self._clock_min(time or _serial(day) or "0:00")
-        if not (zone and self._zone):
+        if not (zone and self._zone) or (zone == "z" and self._zone.key == "UTC"):
             return date, minutes
         midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
         moment = midnight + datetime.timedelta(minutes=minutes) - _offset(zone)

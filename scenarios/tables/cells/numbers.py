@@ -36,6 +36,14 @@ UNITS: dict[str, dict[str, float]] = {
         **dict.fromkeys(["ft3", "cuft"], 0.028316846592),
     },
     "share": {"%": 0.01, "pct": 0.01, "percent": 0.01, "fraction": 1},
+    "energy": {
+        **{"kwh": 1, "千瓦时": 1, "wh": 1e-3, "mwh": 1e3},
+        **{"j": 1 / 3.6e6, "joule": 1 / 3.6e6, "joules": 1 / 3.6e6, "kj": 1 / 3600, "mj": 1 / 3.6},
+        **{"kwh/km": 1, "kwh/100km": 0.01, "kwh/100 km": 0.01, "wh/km": 1e-3},  # times the km
+    },
+    "height": {**dict.fromkeys(["m", "metres", "meters", "米"], 1), "ft": 0.3048, "feet": 0.3048},
+    # These differ by more than a factor, which their reader sees to.
+    "temperature": dict.fromkeys(["c", "°c", "celsius", "f", "°f", "fahrenheit", "k", "kelvin"], 1),
     "power": {"kw": 1, "千瓦": 1, "w": 0.001, "mw": 1000},
     "boxes": dict.fromkeys(["box", "boxes", "ctn", "ctns", "cartons", "箱"], 1),
     "count": dict.fromkeys(["pc", "pcs", "pieces", "units", "count", "件", "个", "個"], 1),
@@ -46,7 +54,8 @@ UNITS["clock"] = {**UNITS["duration"], "day_share": DAY_MIN, "hhmm": math.nan, "
 
 _LONGEST_CLOCK_SPAN_MIN = 180  # 0:15 is a quarter of an hour, but 15:00 may be too
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}  # the decimal sign and the grouping sign
-_WHOLE, _POINTED = re.compile(r"\d+"), re.compile(r"\d+\.?\d*")
+_WHOLE, _POINTED = re.compile(r"\d+"), re.compile(r"-?\d+\.?\d*(?:[eE][-+]?\d{1,2})?")
+_SHAPES = str.maketrans("23456789", "11111111")
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d+)?) ?(\D\w*|)")
 _PATTERNS = {
     name: re.compile(
@@ -74,8 +83,10 @@ def _readings(digits: str) -> dict[str, float]:
 
 def decimal_sign(cells: Iterable[Cell]) -> str | None:
     """`point` or `comma`, if some of `cells` can only be read that way and none only the other."""
-    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
-    readings = (_readings(_split(cell)[0]) for cell in marked)
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    # Only the shape of a number tells, and a long column has few.
+    shapes = {cell.translate(_SHAPES) for cell in marked}
+    readings = (_readings(_split(shape)[0]) for shape in shapes)
     signs = {next(iter(reading)) for reading in readings if len(reading) == 1}
     return signs.pop() if len(signs) == 1 else None
 
@@ -96,8 +107,8 @@ def parse_number(cell: Cell, sign: str | None, dimension: str = "", scale: float
         if not readings or (unit and unit not in units):
             raise CellError("is not a number. Write it in digits, or leave the cell empty.")
         value, scale = _choose(readings, sign), units.get(unit, scale)
-    if not abs(value) <= LARGEST:
-        raise CellError(f"is too large. Write at most {LARGEST:,.0f}.")
+    if not abs(value) <= LARGEST / scale:
+        raise CellError(f"is too large. Write at most {LARGEST / scale:,.0f}.")
     # 0.062 t is 62 kg, and not a hair more.
     return float(value) if scale == 1 else float(f"{value * scale:.14g}")
 

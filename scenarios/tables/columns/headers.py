@@ -27,7 +27,8 @@ _DATUM_WORDS = {
 }
 _ANY_DATUM = re.compile("|".join(_DATUM_WORDS.values()), re.IGNORECASE)
 _DAILY = re.compile(r"^(?:daily[ _]|每[日天]|日均?(?![期均]))|(?:[ _]per[ _]|/)day\b")
-_ANY_UNIT = frozenset(unit for units in UNITS.values() for unit in units)
+# A `_c` or a `_k` at the end of other headers is no temperature.
+_ANY_UNIT = frozenset(unit for units in UNITS.values() for unit in units) - {"c", "f", "k"}
 _COUNTS = ("", "count", "boxes")  # dimensions whose units convert nothing
 _FILLERS = frozenset(["of", "the", "hh", "mm", "ss"])
 
@@ -81,7 +82,7 @@ def unit_in(header: Cell, dimension: str) -> str:
 
 def is_unit(cell: Cell) -> bool:
     """Whether a cell holds a unit alone, as in a row under the headers."""
-    return plain(cell).strip("()[] ") in _ANY_UNIT | {"°", "deg", "hh:mm", "度"}
+    return plain(cell).strip("()[] ") in _ANY_UNIT | {"k", "°", "deg", "hh:mm", "度"}
 
 
 def common_words(headers: Sequence[Cell]) -> frozenset[str]:

@@ -47,6 +47,7 @@ _OTHER_HEADERS = r"vehicle|truck|name|address|street|city|pay|freight|terms|车|
 _YES = frozenset(["y", "yes", "true", "t", "1", "x", "ja", "oui", "是"])
 _NO = frozenset(["n", "no", "false", "f", "0", "nein", "non", "否"])
 _KINDS_OF_SITE = {key_of(word) for words in KIND_WORDS.values() for word in words.split(", ")}
+_MOST_FIGURES = 30
 _MOST_CODES = 200
 
 
@@ -71,6 +72,8 @@ def read_row_types(table: Table) -> list[RowType]:
     types: list[RowType] = ["delivery"] * len(table.rows)
     ours = [table.columns[name] for name in ("row_type", "kind") if name in table]
     for column in ours + table.unread():
+        if not _may_tell(table, column) and column not in ours:
+            continue
         cells = table.cells(column)
         meanings = _meanings(table, column, [c for c in dict.fromkeys(cells) if not is_blank(c)])
         if not meanings:
@@ -85,6 +88,14 @@ def read_row_types(table: Table) -> list[RowType]:
                 held = listed(sorted(map(shown, codes)), 5)
                 table.note(f"{rows} {fate}, where {shown(column.header)} is {held}")
     return types
+
+
+def _may_tell(table: Table, column: Column) -> bool:
+    """Most columns of a long table are figures, which need no look at each cell."""
+    sample = table.sample(column)
+    if len(sample) < _MOST_FIGURES or says(column.header, rf"\b(?:{_CANCELLED})\b"):
+        return True
+    return not all(as_written(cell)[:1].isdigit() for cell in sample)
 
 
 def kind_setting(table: Table, code: Cell) -> str:
@@ -161,7 +172,9 @@ def _among_remarks(
 
 
 def _warn_of_unknown(table: Table, column: Column, codes: list[Cell]) -> None:
-    meanings = '"delivery", "pickup" or "skip"' if "id" in table else '"arrival" or "skip"'
+    meanings = (
+        '"delivery", "pickup" or "skip"' if "open" in table.schema.fields else '"keep" or "skip"'
+    )
     warn(
         f"{table.place}: column {shown(column.header)} may mark rows that do not count, and those "
         f"with {listed(map(shown, codes), 5)} are counted as usual. Set "
@@ -173,8 +186,8 @@ def _flags(table: Table, column: Column, codes: list[Cell]) -> Mapping[Cell, Row
     """A column such as `Cancelled` or `is_pickup`, whose header says what yes means."""
     words = set(words_of(column.header))
     subject = " ".join(words - {"is", "flag", "order", "ind", "indicator", "yn", "是否"})
-    answers = {code: key_of(code) in _YES for code in codes}
     is_yes_or_no = all(key_of(code) in _YES | _NO for code in codes)
+    answers = {code: key_of(code) in _YES for code in codes if is_yes_or_no}
     if is_yes_or_no and re.fullmatch("active|enabled|启用|有效", subject):
         return {code: "delivery" if yes else "skip" for code, yes in answers.items()}
     if is_yes_or_no and (meaning := row_type_of(subject)) in ("pickup", "skip"):

@@ -1,14 +1,17 @@
 """A table's rows under our column names, read with every problem reported."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
+from scenarios.settings.section import LARGEST
 from scenarios.tables.cells import (
     Cell,
     CellError,
@@ -31,7 +34,17 @@ Value = TypeVar("Value")
 
 _EVIDENCE_ROWS = 2000
 _FOOTER_ROWS = 4
-_OUR_UNITS = {"mass": "kg", "duration": "min", "volume": "m3", "power": "kw", "distance": "km"}
+_SPELLED = {unit.lower(): unit for unit in ("kW", "kWh", "Wh", "J", "kJ", "MJ")}
+_CONVERTED = ("mass", "duration", "volume", "distance", "energy", "height")
+_OUR_UNITS = {
+    "mass": "kg",
+    "duration": "min",
+    "volume": "m3",
+    "power": "kw",
+    "distance": "km",
+    "energy": "kwh",
+    "height": "m",
+}
 
 
 class Column(NamedTuple):
@@ -47,16 +60,16 @@ class Column(NamedTuple):
         return self.evidence >= Evidence.REWORDED
 
 
-def _is_figure(cell: Cell) -> bool:
-    return not isinstance(cell, str) or (
-        cell[-1:].isdigit() and cell[:1].isalnum() and ": " not in cell
-    )
-
-
 class Table:
-    """`key` is the column that names a row, such as a site's id."""
+    """`key` is the column that names a row, such as a site's id.
 
-    def __init__(self, layout: Layout, schema: Schema, reading: Reading, key: str) -> None:
+    A table that `is_lenient` takes a faulty cell as blank, unless most of its column is faulty.
+    """
+
+    def __init__(
+        self, layout: Layout, schema: Schema, reading: Reading, key: str, is_lenient: bool = False
+    ) -> None:
+        self._is_lenient = is_lenient
         self.place = layout.grid.place
         self.headers = layout.headers
         self.names = numbered_headers(layout.headers)  # by which settings mean the columns
@@ -115,23 +128,26 @@ class Table:
             else:
                 self.rows.append(cells)
                 self.row_numbers.append(number)
-        self.reading.report(overlong)
+        self.overlong_rows = len(overlong)
+        if not self._is_lenient or len(overlong) > len(self.rows):
+            self.reading.report(overlong)
 
     def _is_aside(self, cells: list[Cell], row: list[Cell]) -> bool:
         """Whether a row is a total, a remark or the headers again."""
         grid = self._layout.grid
-        key = cells[self.key.position] if self.key else ""
+        key = cells[self.key.position if self.key else 0]
         if row == grid.rows[self._layout.first_row - 1]:
             return True
-        if _is_figure(key) and _is_figure(row[0]) and row.count("") < len(row) - 1:
+        is_full = row.count("") < min(len(row) / 2, len(row) - 1)
+        if is_full and str(key)[:1].isdigit() and not str(row[0]).startswith(("#", "/")):
             return False  # the usual row of a long table, known quickly
-        if is_total(key) or is_blank(key):
+        if is_total(key) or is_blank(key) or not (self.key or is_full):
             figures = ["" if is_total(cell) else cell for cell in cells]
             if figures != cells and not self._is_site(figures):
                 return True
             if row in grid.rows[-_FOOTER_ROWS:] and sums_up(figures, self.rows):
                 return True
-        return is_remark(row, len(self.headers))
+        return not (is_full and str(row[0])[:1].isalnum()) and is_remark(row, len(self.headers))
 
     def _is_site(self, cells: list[Cell]) -> bool:
         """Whether a row has a kind or a position, as a filling station named Total has."""
@@ -140,6 +156,8 @@ class Table:
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Drop the other rows."""
+        if all(wanted):
+            return
         self.rows = [row for row, kept in zip(self.rows, wanted, strict=True) if kept]
         self.row_numbers = [n for n, kept in zip(self.row_numbers, wanted, strict=True) if kept]
 
@@ -185,7 +203,7 @@ class Table:
     def cells(self, column: str | Column) -> list[Cell]:
         """A column's cells; empty ones if the table lacks it."""
         found = self.columns.get(column) if isinstance(column, str) else column
-        return [row[found.position] if found else "" for row in self.rows]
+        return list(map(itemgetter(found.position), self.rows)) if found else [""] * len(self.rows)
 
     def read(
         self, column: str | Column, parse: Callable[[Cell], Value], only: Sequence[bool] = ()
@@ -195,26 +213,31 @@ class Table:
         if only:
             cells = [cell if wanted else "" for cell, wanted in zip(cells, only, strict=True)]
         values: dict[Cell, Value | None] = {}
-        faults: dict[Cell, CellError] = {}
+        faults: dict[Cell, str] = {}
         for cell in dict.fromkeys(cells):
             try:
                 values[cell] = None if is_blank(cell) else parse(cell)
             except CellError as error:
-                values[cell], faults[cell] = None, error
+                values[cell], faults[cell] = None, str(error)
+        parsed = [values[cell] for cell in cells]
         if faults:
             header = (self.columns[column] if isinstance(column, str) else column).header
-            self.reading.report(
-                [
-                    f"{self.at(row)}: {header} = {shown(cell)} {faults[cell]}"
-                    for row, cell in enumerate(cells)
-                    if cell in faults
-                ]
-            )
-            is_foreign = len(faults) > 1 and all(value is None for value in values.values())
-            if is_foreign and self.schema.prefix:
-                remedy = f"add it to {self.schema.prefix}ignore"
-                self.reading.problems[-1] += f" If the column is about something else, {remedy}."
-        return [values[cell] for cell in cells]
+            problems = [
+                f"{self.at(row)}: {header} = {shown(cell)} {faults[cell]}"
+                for row, cell in enumerate(cells)
+                if cell in faults
+            ]
+            self._report_faults(problems, sum(value is not None for value in parsed))
+        return parsed
+
+    def _report_faults(self, problems: list[str], sound: int) -> None:
+        if self._is_lenient and len(problems) < sound:
+            warn(f"{problems[0]} {counted(len(problems), 'such cell')} in all counted as empty.")
+            return
+        self.reading.report(problems)
+        if len(problems) > 1 and not sound and self.schema.prefix:
+            remedy = f"add it to {self.schema.prefix}ignore"
+            self.reading.problems[-1] += f" If the column is about something else, {remedy}."
 
     def unit(self, name: str) -> str:
         """The unit of a column, from the settings, its header or a title; else empty."""
@@ -234,7 +257,7 @@ class Table:
         dimension = self.schema.fields[name].dimension
         own = self.columns.get(name)
         is_unknown = own and own.unit and not self.unit(name) and not own.unit.startswith("hh:mm")
-        if own and is_unknown and dimension in ("mass", "duration", "volume"):
+        if own and is_unknown and dimension in _CONVERTED:
             self.reading.problems.append(
                 f"{self.place}: column {shown(own.header)} has the unknown unit {shown(own.unit)}. "
                 f"Set {self.schema.prefix}units.{name} to one of {listed(UNITS[dimension], 30)}."
@@ -255,6 +278,22 @@ class Table:
         texts = {self.columns[name].position for name in ("id", "name") if name in self}
         rows = self.rows[:_EVIDENCE_ROWS]
         return decimal_sign(c for row in rows for at, c in enumerate(row) if at not in texts)
+
+    def numbers(self, name: str) -> Floats:
+        """A column of numbers in our unit; NaN where a cell is blank."""
+        number = self.number_reader(name)
+        quick = self._plain_numbers(name, number) if len(self.rows) > _EVIDENCE_ROWS else None
+        return np.array(self.read(name, number), dtype=float) if quick is None else quick
+
+    def _plain_numbers(self, name: str, number: Callable[[Cell], float]) -> Floats | None:
+        """A long column at once, if it is written as programs write numbers."""
+        try:
+            values = np.array([cell if cell != "" else "nan" for cell in self.cells(name)], float)
+            scale = number("1")
+            is_pointed = math.isclose(number("1.500"), 1.5 * scale)
+        except (ValueError, TypeError, OverflowError):
+            return None
+        return values * scale if is_pointed and not (abs(values * scale) > LARGEST).any() else None
 
     def amounts(
         self, name: str, column: Column | None = None, signless: Sequence[bool] = ()
@@ -303,7 +342,11 @@ class Table:
     def _unit_note(self, name: str) -> str:
         dimension = self.schema.fields[name].dimension
         unit = self.unit(name) or _OUR_UNITS.get(dimension)
-        return f" (in {unit})" if unit and dimension != "clock" else ""
+        is_told = unit and dimension not in (
+            "clock",
+            "temperature",
+        )  # which have notes of their own
+        return f" (in {_SPELLED.get(unit, unit)})" if unit and is_told else ""
 
     def describe(self) -> None:
         """Note how the table was understood, once all its columns have been read."""

@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from scenarios.errors import InputError
@@ -30,20 +31,29 @@ def delimited_grid(text: str, place: str, encoding: str, most_rows: int) -> Grid
             "Open it in a spreadsheet and save it as XLSX or CSV."
         )
     declared = _DECLARATION.match(text)
-    lines = (text[declared.end() - 1 :] if declared else text).split("\n")
-    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(lines)
-    rows, numbers = filled_rows(_records(lines, separator, place), place, most_rows)
+    start = declared.end() - 1 if declared else 0
+    separator = declared[1] if declared else ""
+    if separator not in _SEPARATORS:
+        separator = _separator(list(islice(_lines(text, start), 1000)))
+    rows, numbers = filled_rows(_records(_lines(text, start), separator, place), place, most_rows)
     form = f"{encoding} text, separated by {_SEPARATORS.get(separator, 'spaces')}"
     return Grid(place, form, rows, numbers, separator=separator)
 
 
-def _reader(lines: list[str], separator: str) -> Any:
+def _lines(text: str, start: int) -> Iterator[str]:
+    while (end := text.find("\n", start)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
     ended = (f"{line.strip() if separator == ' ' else line}\n" for line in lines)
     return csv.reader(ended, delimiter=separator, skipinitialspace=True)
 
 
 def _separator(lines: list[str]) -> str:
-    sample = [line for line in lines[:1000] if line.strip()][:_SAMPLE_LINES]
+    sample = [line for line in lines if line.strip()][:_SAMPLE_LINES]
     fits = {separator: _fit(sample, separator) for separator in _SEPARATORS}
     best = max(fits, key=lambda separator: fits[separator])
     # Spaces also split names and timestamps, so they must split every line alike.
@@ -62,7 +72,7 @@ def _fit(sample: list[str], separator: str) -> float:
     return (max(widths.values(), default=0) + widths.total()) / 2
 
 
-def _records(lines: list[str], separator: str, place: str) -> Iterator[tuple[int, list[str]]]:
+def _records(lines: Iterable[str], separator: str, place: str) -> Iterator[tuple[int, list[str]]]:
     reader = _reader(lines, separator)
     start, width = 1, 0
     try:

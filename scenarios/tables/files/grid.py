@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from scenarios.errors import InputError
-from scenarios.tables.cells import Cell, tidy
+from scenarios.tables.cells import Cell, tidy, tidy_row
 
 MOST_ROWS = 2_000_000
 MOST_CELLS = 40_000_000
@@ -36,7 +36,7 @@ def filled_rows(
     """The rows that are not empty, tidied, and their numbers."""
     rows, numbers, cells = [], [], 0
     for number, raw in numbered:
-        row = [tidy(cell) if isinstance(cell, str) else cell for cell in raw]
+        row = tidy_row(raw)
         if row.count("") == len(row):
             continue
         rows.append(row)

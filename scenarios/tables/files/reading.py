@@ -37,6 +37,7 @@ class Reading:
                 grids = workbook_grids(data, place)
             else:
                 text, encoding = decode(data, place, self.options.encoding)
+                del data  # a long log's bytes would count against the memory for its cells
                 grids = [delimited_grid(text, place, encoding, most_rows)]
             if not any(grid.rows for grid in grids):
                 raise InputError(f"{place} is empty. Give it a row of headers and rows under it.")

@@ -8,7 +8,7 @@ from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.settings.parsing import override, read_settings
 from scenarios.tables.matrix import read_matrix
-from scenarios.tables.plan_table import read_route_table
+from scenarios.tables.plan_table import read_plan_table
 from tests.scenarios.tables.samples import SITES, ods, read, rows_of, save, xlsx
 
 pytestmark = pytest.mark.filterwarnings(
@@ -58,7 +58,7 @@ def _read(reader, folder, content):
     if reader == "matrix":
         return read_matrix(override(Settings(), {"roads.matrix": path}), read(folder).sites)
     if reader in ("plan", "scenario"):
-        return (read_route_table if reader == "plan" else read_settings)(path)
+        return (read_plan_table if reader == "plan" else read_settings)(path)
     key = "stations.traffic.log" if reader == "log" else "orders.file"
     return read(folder, SITES, {key: path, "orders.quantity": "boxes"})
 

@@ -1,6 +1,6 @@
 import pytest
 
-from scenarios.tables.plan_table import read_route_table
+from scenarios.tables.plan_table import read_plan_table
 from tests.scenarios.tables.samples import refusal, save, xlsx
 
 TYPED = {
@@ -23,13 +23,13 @@ TYPED = {
 
 @pytest.mark.parametrize("content", TYPED.values(), ids=TYPED)
 def test_shapes(tmp_path, content):
-    routes = read_route_table(save(tmp_path, "plan.csv", content))
-    assert routes == [["0", "9", "6", "0"], ["0", "2", "0"]]
+    routes = read_plan_table(save(tmp_path, "plan.csv", content))
+    assert routes == [{"stops": ["0", "9", "6", "0"]}, {"stops": ["0", "2", "0"]}]
 
 
 def test_ids_keep_their_hyphens_and_lose_their_guard(tmp_path):
     path = save(tmp_path, "plan.csv", "stops\nDC-1 > '=A > DC-1")
-    assert read_route_table(path) == [["DC-1", "=A", "DC-1"]]
+    assert read_plan_table(path) == [{"stops": ["DC-1", "=A", "DC-1"]}]
 
 
 @pytest.mark.parametrize(
@@ -37,4 +37,4 @@ def test_ids_keep_their_hyphens_and_lose_their_guard(tmp_path):
     [("route,site\n", "no routes"), ("route,site,km\n1,0,0\n1,,5", "row 3: lacks")],
 )
 def test_faults(tmp_path, content, expected):
-    assert expected in refusal(read_route_table, save(tmp_path, "plan.csv", content))
+    assert expected in refusal(read_plan_table, save(tmp_path, "plan.csv", content))
