@@ -4,6 +4,7 @@ import codecs
 import re
 import stat
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.errors import InputError, nearest_word, warn
@@ -20,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
     ("\ufeff".encode("gb18030"), "GB18030"),
 )
+_WITH_VENDORS = "swapfleet.vendors"
+_BIG5_PAGES = ("big5hkscs", "cp950", "big5")
 _SAMPLE_BYTES = 200_000
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 _CODE_PAGES += ["cp932", "cp949", "cp1252"]
@@ -27,6 +30,21 @@ _CODE_PAGES += ["cp932", "cp949", "cp1252"]
 _CHINESE_CLUES = frozenset("店站路门門编編号號称稱经經纬緯仓倉市区區时時箱日配送")
 _WESTERN_LETTERS = frozenset("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÿ")
 _WESTERN_SIGNS = frozenset("\u00a0€°ºª²³·–—‘’“”„…«»£§×©®™")
+
+
+def _vendor_character(error: UnicodeError) -> tuple[str, int]:
+    """What Windows and Hong Kong add to the Chinese code pages, and Python's codecs lack."""
+    if isinstance(error, UnicodeDecodeError):
+        pair = error.object[error.start : error.start + 2]
+        if error.encoding.startswith("gb") and pair[0] == 0x80:
+            return "€", error.start + 1
+        for other in _BIG5_PAGES if error.encoding in _BIG5_PAGES else ():
+            with suppress(UnicodeDecodeError):
+                return pair.decode(other), error.start + 2
+    raise error
+
+
+codecs.register_error(_WITH_VENDORS, _vendor_character)
 
 
 def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES) -> bytes:
@@ -72,7 +90,7 @@ def decode(data: bytes, place: str, legacy_encoding: str | None = None) -> tuple
     """The text in `data` and its encoding, which is `legacy_encoding` if it is not Unicode."""
     encoding = _unicode_encoding(data) or legacy_encoding or _guess_legacy(data, place)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, _WITH_VENDORS)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -139,7 +157,7 @@ def _guess_legacy(data: bytes, place: str) -> str:
 def _chinese_score(sample: bytes, encoding: str) -> float:
     """How usual the characters are, from 0 to 1, and more where there are clues."""
     try:
-        characters = {c for c in sample.decode(encoding) if not c.isascii()}
+        characters = {c for c in sample.decode(encoding, _WITH_VENDORS) if c > "\x7f"} - {"€"}
     except UnicodeDecodeError:
         return 0
     usual = sum(_usualness(c, encoding) for c in characters) / max(len(characters), 1)

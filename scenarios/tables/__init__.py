@@ -49,7 +49,7 @@ def read_usable_tables(
         unfound = error.problems
     has_sites = settings.sites.file or settings.orders.file or frames
     if settings.trip_log.file and not has_sites:  # which is enough to calibrate
-        return Tables(Sites("the scenario", (), (), (), np.zeros(0), np.zeros(0), {}))
+        return Tables(Sites("the scenario", (), (), (), np.zeros(0), np.zeros(0), {}, ()))
     with reading.going_on():
         sites = read_sites(settings, frames, reading, layout.grid if layout else None)
     reading.problems += unfound

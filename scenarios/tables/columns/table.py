@@ -345,7 +345,7 @@ class Table:
         is_told = unit and dimension not in (
             "clock",
             "temperature",
-        )  # which have notes of their own
+        )  # these have their own notes
         return f" (in {_SPELLED.get(unit, unit)})" if unit and is_told else ""
 
     def describe(self) -> None:

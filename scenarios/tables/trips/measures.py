@@ -113,13 +113,14 @@ def check_units(table: Table, km: Floats, minutes: Floats, kwh: Floats) -> None:
         return
     options = [_rescalings(table, name) for name in _LIKELY_UNITS]
     mended = [
-        list(filter(None, units))
+        [unit for unit in units if unit]
         for units in product(*options)
         if _is_possible(*(usual * [own[u] for own, u in zip(options, units, strict=True)]))
     ]
     remedy = "Set trip_log.units.km, .minutes or .kwh to the unit of each"
     if mended:
-        remedy = f"Check the units; it fits with {' and '.join(min(mended, key=len))}"
+        fewest = min(mended, key=len)
+        remedy = f"Check the units; it fits with {' and '.join(fewest)}"
     table.reading.problems.append(
         f"{table.place}: as it is read, the usual trip is {usual[0]:,.6g} km in {usual[1]:,.6g} "
         f"min on {usual[2]:,.6g} kWh, which no truck makes. {remedy}."

@@ -55,8 +55,20 @@ def xlsx(sheets, edit=lambda book: None):
     return content.getvalue()
 
 
+def rewritten(workbook, edit):
+    """A workbook whose sheets' XML went through `edit`."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(content, "w") as new:
+        for name in old.namelist():
+            text = old.read(name).decode()
+            new.writestr(name, edit(text) if "worksheets/" in name else text)
+    return content.getvalue()
+
+
 def ods(rows):
     def cell(value):
+        if str(value).startswith("<"):
+            return value
         if value == "#N/A":
             kind = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
         elif isinstance(value, str):

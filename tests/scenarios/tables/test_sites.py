@@ -61,6 +61,20 @@ def test_a_guessed_code_page_is_shown(tmp_path, encoding, name):
         assert read(tmp_path, SITES.replace("North", name).encode(encoding)).sites.names[1] == name
 
 
+@pytest.mark.parametrize(
+    ("name", "saved"),
+    [
+        ("€折扣店", b"\x80" + "折扣店".encode("gbk")),
+        ("深水埗邨店", "深水埗邨店".encode("big5hkscs")),
+    ],
+)
+def test_what_windows_and_hong_kong_add_to_code_pages(tmp_path, name, saved):
+    table = CHINESE.encode("gbk" if "€" in name else "big5").replace(b"North", saved)
+    sites = read(tmp_path, table).sites
+    assert_usual_sites(sites)
+    assert sites.names[1] == name
+
+
 def test_a_code_page_can_be_set(tmp_path):
     content = SITES.replace("North", "Łódź").encode("cp1250")
     assert read(tmp_path, content, {"tables.encoding": "cp1250"}).sites.names[1] == "Łódź"

@@ -1,4 +1,5 @@
 import datetime
+import re
 import struct
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from tests.scenarios.tables.samples import (
     ods,
     read,
     refusal,
+    rewritten,
     rows_of,
     xlsx,
 )
@@ -115,6 +117,68 @@ def test_a_failed_formula_is_not_an_empty_order(tmp_path, write, cell):
     message = refusal(read, tmp_path, write(rows_of(SITES.replace(",9,", f",{cell},"))))
     assert "site 12" in message
     assert "Mend the formula" in message
+
+
+def _prefixed(xml):
+    return re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x=")
+
+
+def _with_order_cell(cell, prefix):
+    """The usual sites, with this XML for the boxes of site 12."""
+
+    def edit(xml):
+        xml, count = re.subn(r'<c r="F4".*?</c>', cell, xml)
+        assert count == 1
+        return _prefixed(xml) if prefix else xml
+
+    return rewritten(xlsx({"A": ROWS}), edit)
+
+
+@pytest.mark.parametrize(
+    ("cell", "prefix"),
+    [
+        ('<c r="F4" t="e"><v>#N/A</v></c>', True),
+        ("<c t = 'e' r='F4'>\n<f>1/0</f>\n<v>#DIV/0!</v></c>", False),
+        ('<c s="0" r="F4"><f>IF(A1>0,9,0)</f></c>', True),
+        ('<c t="str" r="F4"><f>4+5</f></c>', False),
+        ('<c r="F4" t="n"><f t="shared" si="0"/><v/></c>', True),
+        ('<c r="F4"><f>4+5</f><v>0</v></c>', False),  # a stand-in, until Excel works it out
+    ],
+)
+def test_a_failed_formula_is_found_however_its_xml_is_written(tmp_path, cell, prefix):
+    message = refusal(read, tmp_path, _with_order_cell(cell, prefix))
+    assert 'site 12: boxes = "#' in message
+
+
+def test_a_formula_that_was_worked_out_gives_its_value(tmp_path):
+    worked_out = _with_order_cell('<c r="F4"><f>4+5</f><v>9</v></c>', prefix=True)
+    assert_usual_sites(read(tmp_path, worked_out).sites)
+    empty_text = _with_order_cell('<c r="F4" t="str"><f>""</f><v></v></c>', prefix=False)
+    assert not read(tmp_path, empty_text).sites.quantities["boxes"][2] >= 0
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<table:table-cell calcext:value-type="error" office:string-value="" '
+        'office:value-type="string"><text:p>#N/A</text:p></table:table-cell>',
+        '<table:table-cell table:formula="of:=4+5"/>',
+    ],
+)
+def test_a_failed_formula_in_ods(tmp_path, cell):
+    rows = [*ROWS[:3], [*ROWS[3][:5], cell, 74], ROWS[4]]
+    assert 'site 12: boxes = "#' in refusal(read, tmp_path, ods(rows))
+
+
+def test_merged_cells_in_ods(tmp_path):
+    spanning = (
+        '<table:table-cell table:number-rows-spanned="2" office:value-type="string">'
+        "<text:p>store</text:p></table:table-cell>"
+    )
+    margin = '<table:table-cell table:number-columns-repeated="2"/>'
+    rows = [row[:] for row in ROWS]
+    rows[2][1], rows[3][1] = spanning, "<table:covered-table-cell/>"
+    assert_usual_sites(read(tmp_path, ods([[margin], *([margin, *row] for row in rows)])).sites)
 
 
 def test_a_stray_cell_in_the_far_corner_ends_in_a_message(tmp_path):
