@@ -53,6 +53,8 @@ class EquipmentSettings(Section):
     """For each pack."""
     charger_day: Amount = 10
     """For each charger in a station."""
+    fast_plug_day: Amount = 100
+    """For each plug of a fast charger."""
     truck_day: Amount = 0
     """For each truck owned, whether or not it goes out."""
     battery_kwh_day: Amount = 0

@@ -19,6 +19,7 @@ _TRIPS_A_TERM = 6
 _VAGUEST_SHARE = 0.15  # a term's standard error may be this share of the trips' energy
 _MOST_HELD_SHARE = 0.8
 _ENTANGLED = 0.9  # a correlation of estimates from which two terms are named as a pair
+_CONFOUNDED = 0.7  # and that from which one is taken for the cause of the other's vagueness
 _WEATHER_SPAN_C = 8
 _FLAT = "kwh_per_km"
 
@@ -125,14 +126,15 @@ def _held(settings: Settings, keys: list[str], trips: TripLog) -> dict[str, floa
 
 
 def _to_give_up(keys: list[str], fit: Regression, columns: Floats, trips: TripLog) -> str | None:
-    """The last of the terms that the trips leave vague, if there is any. The first always stays."""
+    """The last term that is vague or makes another so, if any. The first always stays."""
     hours = trips.minutes.sum() / 60
     reach_kwh = [
         TERMS[key].judged_at_c * hours or abs(column.sum())
         for key, column in zip(keys, columns.T, strict=True)
     ]
-    doubt = np.sqrt(np.abs(np.diag(fit.covariance))) * reach_kwh / np.abs(trips.kwh).sum()
+    doubt = fit.deviations * reach_kwh / np.abs(trips.kwh).sum()
     is_vague = (doubt > _VAGUEST_SHARE) | ~columns.any(axis=0)
+    is_vague |= (np.abs(fit.correlation[is_vague]) > _CONFOUNDED).any(axis=0)
     vague = [key for key, each in zip(keys[1:], is_vague[1:], strict=True) if each]
     return vague[-1] if vague else None
 
@@ -166,8 +168,7 @@ def _notes(
             f"The log cannot tell {', '.join(unfitted)} from the other terms, so "
             f"{'they were' if len(unfitted) > 1 else 'it was'} not fitted."
         )
-    deviations = np.sqrt(np.abs(np.diag(fit.covariance)))
-    correlation = np.triu(fit.covariance / np.outer(deviations, deviations), 1)
+    correlation = np.triu(fit.correlation, 1)
     for first, second in np.argwhere(correlation < -_ENTANGLED):
         yield (
             f"{TERMS[keys[first]].name.capitalize()} and {TERMS[keys[second]].name} can hardly be "

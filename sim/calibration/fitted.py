@@ -32,7 +32,7 @@ def estimated(value: float, half_width: float, origin: str) -> Fitted:
     return Fitted(rounded(value), origin, interval if math.isfinite(half_width) else None)
 
 
-def blocks_of(start_day: Floats) -> Ints:
+def blocks_of(start_day: Floats | Ints) -> Ints:
     """For trips in order of time, their block's number.
 
     Trips of one day share its weather and a truck's luck, so whole dates stay together.

@@ -29,6 +29,14 @@ class Regression:
     errors: Floats  # of each trip, as a share of its size
     unseen_kwh: Floats  # each trip as predicted by a fit that left its block out
 
+    @property
+    def deviations(self) -> Floats:
+        return np.sqrt(np.abs(np.diag(self.covariance)))
+
+    @property
+    def correlation(self) -> Floats:
+        return self.covariance / np.outer(self.deviations, self.deviations)
+
 
 def regress(
     features: Floats, held_kwh: Floats, trips: TripLog, blocks: Ints, bounds: Floats, basis: Floats
