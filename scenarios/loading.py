@@ -9,9 +9,10 @@ from scenarios.errors import InputError
 from scenarios.examples import DEFAULT_EXAMPLE, example_files
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
-from scenarios.settings.parsing import override, read_settings
+from scenarios.settings.parsing import override, read_usable_settings
 from scenarios.settings.roads import ROAD_SOURCES
-from scenarios.tables import read_tables
+from scenarios.tables import read_usable_tables
+from scenarios.tables.files.reading import Reading
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -35,8 +36,7 @@ def load_scenario(
     Raises:
         InputError: A file, key or value cannot be used.
     """
-    chosen = read_settings(scenario_file(path), settings)
-    return _checked(Scenario(chosen, read_tables(chosen, {})))
+    return _whole(*read_usable_settings(scenario_file(path), settings or {}), {}, None)
 
 
 def build_scenario(
@@ -71,8 +71,42 @@ def build_scenario(
         raise InputError("Both graph and matrix give the distances. Pass one of them.")
     given = {"sites": sites, "matrix": matrix, "orders": orders, "arrivals": arrivals}
     frames = {name: frame for name, frame in given.items() if frame is not None}
-    chosen = override(Settings(), settings or {})
-    return _checked(Scenario(chosen, read_tables(chosen, frames), frames, graph))
+    return _whole(override(Settings(), settings or {}), {}, frames, graph)
+
+
+def _whole(
+    settings: Settings,
+    faults: Mapping[str, str],
+    frames: Mapping[str, Any],
+    graph: "nx.MultiDiGraph | None",
+) -> Scenario:
+    reading = Reading(settings.tables)
+    scenario = usable_scenario(settings, faults, reading, frames, graph)
+    if scenario is None or reading.problems:
+        raise InputError(*dict.fromkeys(reading.problems))
+    return scenario
+
+
+def usable_scenario(
+    settings: Settings,
+    faults: Mapping[str, str],
+    reading: Reading,
+    frames: Mapping[str, Any],
+    graph: "nx.MultiDiGraph | None" = None,
+) -> Scenario | None:
+    """As much of a scenario as can be read, with the keys' `faults` and all others in `reading`."""
+    reading.problems += faults.values()
+    if settings.sites.file is None and any(key.startswith("site") for key in faults):
+        return None
+    if (tables := read_usable_tables(settings, frames, reading)) is None:
+        return None
+    scenario = Scenario(settings, tables, frames, graph)
+    with reading.going_on():
+        scenario.check()
+    if not any(key.startswith("road") for key in faults):
+        with reading.going_on():
+            check_road_source(scenario)
+    return scenario
 
 
 def scenario_file(path: str | os.PathLike[str] | None) -> Path:
@@ -104,9 +138,3 @@ def check_road_source(scenario: Scenario) -> None:
             "of roads.file (a road network), roads.matrix (a table in km), roads.download = true "
             "(OpenStreetMap) and roads.detour_factor (straight lines times, say, 1.3)."
         )
-
-
-def _checked(scenario: Scenario) -> Scenario:
-    scenario.check()
-    check_road_source(scenario)
-    return scenario
