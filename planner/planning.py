@@ -10,13 +10,11 @@ from planner.checking.unserved import explain_unserved
 from planner.methods import METHODS, check_coverage
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
-from planner.model.route import SiteRoute
 from planner.model.settling import settle
 from planner.model.splitting import Split
-from planner.search.colony import ROUNDS
 from planner.search.effort import Effort
-from planner.search.running import Recipe, search_routes
-from planner.search.tours import join_routes
+from planner.search.paper.colony import ROUNDS
+from planner.search.running import Recipe, find_routes
 from scenarios.errors import InputError
 from scenarios.fitted_range import warn_outside_fit
 from scenarios.progress import Progress
@@ -120,9 +118,7 @@ def solve(
             use_ga=method != "aco",
             use_annealing=method == "ga-aco",
             demand_exponent=problem.demand_exponent,
-            warm_tour=None
-            if warm is None
-            else join_routes([r.stops[1:-1] for r in warm], parts.depot),
+            warm_routes=warm,
             raise_interrupt=raise_interrupt,
         )
         if iterations is None and seconds is None:
@@ -132,7 +128,7 @@ def solve(
             iterations=math.inf if iterations is None else iterations,
             patience=patience or math.inf,
         )
-        routes = [SiteRoute(tuple(r)) for r in search_routes(parts, recipe, effort, progress)]
+        routes = find_routes(parts, recipe, effort, progress)
     routes = [settle(parts, route) for route in routes]
     reasons = explain_unserved(parts, routes, problem.margins)
     joined = list(map(split.joined, routes))
@@ -175,4 +171,4 @@ def _default_iterations(recipe: Recipe, store_count: int) -> int:
         return ROUNDS
     most = _MOST_ITERATIONS * min(math.sqrt(_SLOWER_FROM_STORES / store_count), 1)
     iterations = int(min(_ITERATIONS_PER_STORE * store_count, most))
-    return iterations if recipe.warm_tour is None else iterations // _WARM_SAVING
+    return iterations if recipe.warm_routes is None else iterations // _WARM_SAVING

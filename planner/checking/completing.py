@@ -1,4 +1,4 @@
-"""Routes as a user gives them, completed with the trucks, shares and departures that they omit."""
+"""Routes as a user gives them, completed with the trucks, shares and charges that they omit."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.checking.charges import with_charges
 from planner.checking.faults import (
     is_driven,
     layout_faults,
@@ -56,7 +57,8 @@ def complete_routes(problem: Problem, given: Sequence[GivenRoute], place: str) -
     }
     routes = _with_trucks(problem, [_choices(problem, r, unshared, visits) for r in given])
     refuse(f"{place}: {fault}" for fault in layout_faults(problem, routes))
-    return _with_shares(problem, routes, unshared) if unshared else routes
+    routes = _with_shares(problem, routes, unshared) if unshared else routes
+    return [with_charges(problem, route) for route in routes]
 
 
 def refuse(faults: Iterable[str]) -> None:
@@ -171,7 +173,7 @@ def _type_of(problem: Problem, route: SiteRoute) -> int:
 def _penalty_and_price(problem: Problem, route: SiteRoute) -> tuple[float, float]:
     if any(route_layout_faults(problem, route)):
         return _BARRED, 0.0
-    route = settle(problem, route)
+    route = settle(problem, with_charges(problem, route))
     steps = walk(problem, route)
     penalty = _OVERLOADED * any(load_faults(problem, route))
     penalty += _LATE_OR_EMPTY * any(step_faults(problem, route, steps))

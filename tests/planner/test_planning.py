@@ -15,9 +15,9 @@ from planner.planning import plan_routes, solve
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from scenarios.prices import Rates
-from tests.planner.brute_force import rank
-from tests.planner.random_problems import random_problem
-from tests.planner.tiny import road, routes
+from tests.planner.brute_force import brute_force, rank
+from tests.planner.random_problems import random_fleet, random_problem
+from tests.planner.tiny import RATES, road, routes, with_types
 
 SEEDS = st.integers(0, 10_000)
 FOR_EVER = 10**15
@@ -60,6 +60,16 @@ def test_the_search_equals_the_exact_method(seed):
     problem = random_problem(seed, stores=7, stations=4)
     optimum = rank(problem, solve(problem, method="exact"))
     assert rank(problem, solve(problem, iterations=10_000)) == pytest.approx(optimum, abs=1e-5)
+
+
+@pytest.mark.parametrize(("stores", "stations", "chargers"), [(4, 0, 0), (3, 1, 0), (2, 1, 1)])
+def test_the_search_equals_brute_force_on_real_fleets(stores, stations, chargers):
+    for seed in range(100, 125):
+        problem = random_fleet(seed, stores, stations, chargers)
+        optimum, _ = brute_force(problem)
+        assert rank(problem, solve(problem, iterations=3000)) == pytest.approx(optimum, abs=1e-3), (
+            seed
+        )
 
 
 @given(SEEDS, st.sampled_from(["ga-aco", "paper", "aco"]), st.sampled_from([0, 1, 3]))
@@ -207,6 +217,41 @@ def test_progress_rises_to_the_end():
 def test_bad_options_are_named(options):
     with pytest.raises(InputError, match=f"^{next(iter(options))} is "):
         solve(road([10]), **options)
+
+
+@pytest.mark.parametrize(
+    ("methods", "problem", "name"),
+    [
+        ("exact paper aco", with_types(road([1]), van={}, lorry={}), "several vehicle types"),
+        ("exact paper aco", road([1], trips=2), "day.trips"),
+        ("exact paper aco", road([1], chargers=[1]), "fast chargers"),
+        ("exact", road([1], back_kg=1, ready={"A": 500}), "pickups, goods_ready"),
+        ("exact", road([1], start_delay_min=1.0), "day.latest_start"),
+        ("exact", road([1], max_shift_min=60.0), "day.max_shift_min"),
+        ("exact", road([1], rates=RATES._replace(driver_min=1.0)), "prices.driver_hour"),
+    ],
+)
+def test_a_method_names_what_it_does_not_cover(methods, problem, name):
+    for method in methods.split():
+        with pytest.raises(InputError, match=f"method {method} does not cover.*{name}"):
+            solve(problem, method=method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_order_that_no_truck_holds_goes_in_parts(method):
+    problem = road([10, 20], kg=[2300, 600], may_split=True)
+    plan = solve(problem, method=method)
+    assert (plan.vehicles, plan.distance_km, plan.unserved) == (3, 80, {})
+    short = solve(problem.with_vehicles(count=2), method=method)
+    assert short.unserved["A"].startswith("1 part of its 3 cannot be served: every truck")
+
+
+def test_a_load_margin_leaves_room_in_every_truck():
+    problem = road([10, 20, 30], kg=[480, 480, 990])
+    assert solve(problem).vehicles == 2
+    plan = solve(problem.with_more_margin(load_margin=0.1))
+    assert (plan.vehicles, plan.unserved) == (3, {})
+    assert max(visit.load_kg for route in plan.routes for visit in route.visits) == 990
 
 
 def test_only_the_default_method_takes_a_warm_start():

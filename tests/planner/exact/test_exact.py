@@ -12,7 +12,7 @@ from planner.planning import solve
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from tests.planner.brute_force import brute_force, rank
-from tests.planner.random_problems import random_problem
+from tests.planner.random_problems import random_fleet, random_problem
 from tests.planner.tiny import road, routes
 
 
@@ -35,6 +35,16 @@ def optimum(problem):
 def test_it_equals_brute_force(stores, stations, policy, seeds):
     for seed in seeds:
         problem = random_problem(seed, stores, stations, policy)
+        expected, _ = brute_force(problem)
+        assert rank(problem, optimum(problem)) == pytest.approx(expected, abs=1e-5), seed
+
+
+def test_it_equals_brute_force_with_several_windows_barred_sites_and_negative_prices():
+    for seed in range(30):
+        features = ["several_windows", "restrictions", "shortcuts", "part_charged"]
+        problem = random_fleet(seed, stores=3, stations=1 + seed % 2, features=features)
+        rates = problem.vehicles[0].rates._replace(depot_kwh=-0.3, fuel_km=0.2)
+        problem = problem.with_vehicles(rates=rates) if seed % 3 else problem
         expected, _ = brute_force(problem)
         assert rank(problem, optimum(problem)) == pytest.approx(expected, abs=1e-5), seed
 
