@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from scenarios.exports import on_first_use
 
 if TYPE_CHECKING:
+    from sim.calibration.result import Calibration
+    from sim.calibration.study import calibrate
     from sim.report.plotting import plot
     from sim.report.saving import save_results
     from sim.store import open_results
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from sim.world import ChargingDecision, DepotView, TruckView
 
 __all__ = [
+    "Calibration",
     "Capacity",
     "ChargingDecision",
     "Comparison",
@@ -29,6 +32,7 @@ __all__ = [
     "Robustness",
     "Simulation",
     "TruckView",
+    "calibrate",
     "capacity",
     "compare",
     "harden",
@@ -42,6 +46,8 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
+        "calibration.result": ("Calibration",),
+        "calibration.study": ("calibrate",),
         "report.plotting": ("plot",),
         "report.saving": ("save_results",),
         "store": ("open_results",),
