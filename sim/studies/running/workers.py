@@ -3,13 +3,16 @@
 import functools
 import os
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from scenarios.errors import InputError
 from sim.studies.running.cluster import Call, Cluster
+from sim.studies.running.parcels import cannot_travel
 
 __all__ = ["Call", "Workers"]
 
@@ -85,10 +88,7 @@ def _on_cores(waiting: dict[int, Call], count: int) -> Iterator[tuple[int, Any]]
         except TerminatedWorkerError:
             continue
         except pickle.PicklingError as error:
-            raise InputError(
-                "A swap policy or charging rule cannot be sent to other processes. Let it hold no "
-                "open file or lock, or use one worker."
-            ) from error
+            raise cannot_travel() from error
         return
     raise InputError(
         f"Worker processes were killed {_ATTEMPTS} times, probably for lack of memory. "
@@ -107,9 +107,21 @@ def _end_with(parent: int) -> None:
     """Keep a worker from outliving a study that is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        _wait_for_end_of(parent)
         os._exit(1)
 
-    if os.getppid() == parent:
+    # On Windows a launcher may stand between the study and its workers.
+    if os.getppid() == parent or (sys.platform == "win32" and os.getpid() != parent):
         threading.Thread(target=watch, daemon=True).start()
+
+
+def _wait_for_end_of(parent: int) -> None:
+    if sys.platform == "win32":  # where `getppid` goes on giving the id of a dead parent
+        import _winapi
+
+        with suppress(OSError):  # it has ended already
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)

@@ -1,16 +1,20 @@
+import importlib
 import os
+import pickle
 import signal
 import socket
 import subprocess
 import sys
 import threading
+from functools import partial
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 from scenarios.errors import InputError
 from sim import simulate
-from sim.studies.running import cluster, runner, workers
+from sim.studies.running import cluster, parcels, runner, workers
 from tests.sim.studies.cases import direct_plan, files_in, near_the_line, plan_of, station
 from tests.sim.studies.local_cluster import dask_cluster, wait_until
 
@@ -70,6 +74,44 @@ def test_a_hook_that_cannot_travel_is_an_input_error(tmp_path):
             simulate(station(), days=1, swap_policy=lambda truck: lock and None, **options)
 
 
+HOOKS = """
+def stay(truck):
+    return None
+
+def read_missing(truck):
+    open("no such file")
+"""
+
+
+def _assert_hooks_travel(folder, address, monkeypatch):
+    """A module that only this process can import works on the workers, and keeps its errors."""
+    (folder / "mine").mkdir()
+    (folder / "mine" / "own_hooks.py").write_text(HOOKS)
+    monkeypatch.syspath_prepend(folder / "mine")
+    hooks, scenario = importlib.import_module("own_hooks"), near_the_line(BUSY)
+    run = partial(simulate, scenario, direct_plan(scenario), days=1, reps=2)
+    here = run(swap_policy=hooks.stay, workers=1)
+    assert run(swap_policy=hooks.stay, cluster=address).to_dict() == here.to_dict()
+    with pytest.raises(FileNotFoundError, match="no such file"):
+        run(swap_policy=hooks.read_missing, cluster=address)
+
+
+def test_a_path_is_packed_for_any_system():
+    packed = parcels.pack({"file": Path("/data/sites.csv")})
+    assert b"PosixPath" not in packed
+    assert pickle.loads(packed) == {"file": Path("/data/sites.csv")}
+
+
+def test_on_windows_a_worker_waits_on_its_parents_handle(monkeypatch):
+    windows = Mock()
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "_winapi", windows)
+        patch.setattr(sys, "platform", "win32")
+        workers._wait_for_end_of(4242)
+    assert windows.OpenProcess.call_args.args[2] == 4242
+    assert windows.WaitForSingleObject.call_args.args[0] is windows.OpenProcess.return_value
+
+
 def test_dask_gives_the_same_bytes_though_a_worker_is_killed(on_one_worker, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     with dask_cluster(tmp_path) as (address, processes, scheduler):
@@ -82,6 +124,11 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(on_one_worker, tmp_
         assert with_one_lost == on_one_worker
         assert processes[0].wait() == -signal.SIGKILL
 
+        _assert_hooks_travel(tmp_path, address, monkeypatch)
+        with monkeypatch.context() as patch:
+            patch.setattr("distributed.__version__", "2020.1")
+            with pytest.raises(InputError, match=r"scheduler runs Dask .* this machine 2020\.1"):
+                simulate(station(), cluster=address)
         with monkeypatch.context() as patch:
             patch.setattr(cluster, "code_hash", lambda: "another version")
             with pytest.raises(InputError, match="same version"):
