@@ -8,8 +8,8 @@ import numpy as np
 from scenarios.arrays import Floats
 from scenarios.roads.network import CLOSED, LOCAL, Flags, RoadNetwork
 from scenarios.roads.tags import ROAD_CLASSES
-from scenarios.settings.fleet import VehicleSettings
 from scenarios.settings.roads import RoadSettings
+from scenarios.settings.vehicle import VehicleSettings
 
 HEAVIEST_LIGHT_KG = 3500
 

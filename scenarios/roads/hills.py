@@ -6,7 +6,7 @@ from scenarios.arrays import Floats
 from scenarios.energy import road_kwh
 from scenarios.roads.heights import Profile
 from scenarios.roads.routing import Forest
-from scenarios.settings.fleet import VehicleSettings
+from scenarios.settings.vehicle import VehicleSettings
 from scenarios.travel import HEAD, TAIL, WHOLE
 
 

@@ -51,12 +51,6 @@ class Matrix:
     points: list[Floats] = field(default_factory=list)  # (lon, lat) rows that a reply names
 
 
-def matrix_csv(scenario: Any) -> str:
-    """The scenario's distances in km."""
-    travel = scenario.travel
-    return square_csv(scenario.sites.ids, np.where(travel.has_road, travel.km, np.inf))
-
-
 def read_matrix(settings: Settings, sites: Sites, frame: Any = None) -> Matrix:
     """The distances of `roads.matrix`, or else of `frame`, with any times that it has too."""
     roads = settings.roads

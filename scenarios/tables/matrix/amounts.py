@@ -53,17 +53,24 @@ class Amounts:
         return values
 
     def _all_at_once(self, cells: Sequence[Any]) -> Floats | None:
-        with suppress(TypeError):  # cells that are numbers already
+        try:
             text = "\n".join(cells)
+        except TypeError:  # some are numbers already
+            if not set(map(type, cells)) <= {float, int, str} or any(
+                isinstance(cell, str) and cell for cell in cells
+            ):
+                return None
+        else:
             if self._sign is None and ("," in text or "." in text):
                 self.learn_sign(cells)
             if "_" in text or ("." in text and self._sign_for(text) != "point"):
                 return None
             if self._sign == "comma" and text.count("\n") < len(cells):
                 cells = text.replace(",", ".").split("\n")
-        with suppress(TypeError, ValueError, OverflowError):
-            if bool not in set(map(type, cells)):
-                return np.array([math.nan if cell == "" else float(cell) for cell in cells])
+        if "" in cells:
+            cells = [math.nan if cell == "" else cell for cell in cells]
+        with suppress(ValueError, OverflowError):
+            return np.fromiter(map(float, cells), float, len(cells))
         return None
 
     def _sign_for(self, text: str) -> str | None:

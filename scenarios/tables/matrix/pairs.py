@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from scenarios.tables.cells import IdFinder, listed, shown
 from scenarios.tables.matrix.amounts import Amounts
 from scenarios.tables.matrix.measures import Entries, Measure
 from scenarios.tables.matrix.pair_columns import PairLayout, value_columns
-from scenarios.tables.matrix.sheets import Row, Sheet
+from scenarios.tables.matrix.sheets import Block, Sheet
 from scenarios.tables.matrix.square import id_of, refuse_extra_cells
 from scenarios.wording import counted
 
@@ -37,20 +37,21 @@ def read_pairs(
     amounts = {measure: Amounts(measure, units[measure], grid, settings) for measure in columns}
     values = {measure: np.full((len(sites), len(sites)), np.nan) for measure in columns}
     index = _SiteIndex(sites)
-    for numbers, cells in _batches(sheet.rows_from(layout.first_row), len(layout.headers), place):
+    for numbers, cells in _batches(sheet.blocks_from(layout.first_row), len(layout.headers), place):
         origins, targets = index.of(cells[layout.origin]), index.of(cells[layout.target])
-        kept = np.flatnonzero((origins != _OTHER) & (targets != _OTHER) & (origins != targets))
-        pairs, rows = (origins[kept], targets[kept]), np.array(numbers)[kept]
+        kept = (origins != _OTHER) & (targets != _OTHER) & (origins != targets)
+        pairs, rows = (origins[kept], targets[kept]), np.array(numbers, dtype=np.int64)[kept]
         for measure, column in columns.items():
-            wanted = [cells[column][row] for row in kept.tolist()]
+            wanted = list(compress(cells[column], kept.tolist()))
             found = amounts[measure].read(wanted, partial(_row, place, rows))
             found[np.isnan(found)] = np.inf  # an empty cell says that there is no road
             if not amounts[measure].problems:
                 _enter(values[measure], pairs, found, rows, sites, place)
     if problems := [problem for own in amounts.values() for problem in own.problems]:
         raise InputError(*problems)
+    has_gaps = np.isnan(values[measures[0]]).sum() > len(sites)
     form = f"a list from {layout.name(layout.origin)} to {layout.name(layout.target)}"
-    if others := index.check(place):
+    if others := index.check(place, has_gaps):
         form += f", without the rows of {counted(others, 'other site')}"
     return [
         Entries(measure, values[measure], units[measure], place, f"{layout.name(column)} in {form}")
@@ -64,16 +65,22 @@ def _row(place: str, numbers: Ints, position: int) -> str:
 
 
 def _batches(
-    rows: Iterator[Row], width: int, place: str
-) -> Iterator[tuple[Sequence[int], list[Sequence[Any]]]]:
-    """The numbers of some rows at a time, and their cells by column."""
-    while batch := list(islice(rows, _BATCH_ROWS)):
-        numbers, cells = zip(*batch, strict=True)
-        if set(map(len, cells)) != {width}:
-            for number, row in batch:
+    blocks: Iterator[Block], width: int, place: str
+) -> Iterator[tuple[list[int], list[list[Any]]]]:
+    """The numbers of many rows at a time, and their cells by column."""
+    numbers: list[int] = []
+    cells: list[Any] = []
+    for own_numbers, rows in blocks:
+        if set(map(len, rows)) != {width}:
+            for number, row in zip(own_numbers, rows, strict=True):
                 refuse_extra_cells(row, width, number, place)
-            cells = tuple([*row, *[""] * width][:width] for row in cells)
-        yield numbers, list(zip(*cells, strict=True))
+            rows = [[*row, *[""] * width][:width] for row in rows]
+        numbers += own_numbers
+        cells += chain.from_iterable(rows)
+        if len(numbers) >= _BATCH_ROWS:
+            yield numbers, [cells[column::width] for column in range(width)]
+            numbers, cells = [], []
+    yield numbers, [cells[column::width] for column in range(width)]
 
 
 def _enter(
@@ -105,8 +112,8 @@ class _SiteIndex(dict[Any, int]):
     def of(self, cells: Sequence[Any]) -> Ints:
         return np.fromiter(map(self.__getitem__, cells), np.int64, len(cells))
 
-    def check(self, place: str) -> int:
-        """The number of other sites. Speaks up if some of ours have no row."""
+    def check(self, place: str, has_gaps: bool) -> int:
+        """The number of other sites. Speaks up if some of ours lack rows."""
         named = set(self.values())
         missing = [site_id for site, site_id in enumerate(self._sites.ids) if site not in named]
         unknown = [shown(id_of(c)) for c, site in self.items() if site == _OTHER and id_of(c)]
@@ -118,4 +125,9 @@ class _SiteIndex(dict[Any, int]):
             )
         if missing:
             warn(f"{place} has no row for site {listed(missing)}, so no road leads there.")
+        elif unknown and has_gaps:
+            warn(
+                f"{place} lacks some pairs, and has rows for {listed(unknown, 5)}, which "
+                f"{self._sites.source} lacks. If an id is mistyped, correct it."
+            )
         return len(unknown)

@@ -1,8 +1,9 @@
 """A table too large to hold as cells: its first rows to tell its shape, then the rest in turn."""
 
 import csv
-import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,23 +14,32 @@ from scenarios.tables.files.grid import MOST_ROWS, MOST_TITLE_ROWS, Grid, frame_
 
 _HEAD_CHARACTERS = 200_000
 _HEAD_ROWS = MOST_TITLE_ROWS + 10
-_BLOCK_CHARACTERS = 1_000_000
+_BLOCK_CHARACTERS = 20_000  # few enough rows to be gone before the garbage collector looks
+_BLOCK_CELLS = 200_000
 
 Row = tuple[int, Sequence[Any]]  # its number as an editor counts, and its untidied cells
+Block = tuple[Sequence[int], Sequence[Sequence[Any]]]  # the same for many rows
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`head` holds the first rows, or all; `rows` goes through all of them."""
+    """`head` holds the first rows, or all; `blocks` goes through all, and may give empty ones."""
 
     head: Grid
-    rows: Callable[[], Iterator[Row]]
+    blocks: Callable[[], Iterator[Block]]
+
+    def blocks_from(self, position: int) -> Iterator[Block]:
+        """The rows after the first `position` of `head`."""
+        known = self.head.row_numbers
+        last = known[position - 1] if position else known[0] - 1
+        for numbers, rows in self.blocks():
+            if (skipped := bisect_right(numbers, last)) < len(rows):
+                yield numbers[skipped:], rows[skipped:]
 
     def rows_from(self, position: int) -> Iterator[Row]:
-        """The rows after the first `position` of `head`."""
-        numbers = self.head.row_numbers
-        last = numbers[position - 1] if position else numbers[0] - 1
-        return (row for row in self.rows() if row[0] > last)
+        """The same, one at a time."""
+        for numbers, rows in self.blocks_from(position):
+            yield from zip(numbers, rows, strict=True)
 
 
 def cell_at(row: Sequence[Cell], position: int) -> Cell:
@@ -39,7 +49,7 @@ def cell_at(row: Sequence[Cell], position: int) -> Cell:
 
 def grid_sheet(grid: Grid) -> Sheet:
     """A sheet that is all in memory."""
-    return Sheet(grid, lambda: zip(grid.row_numbers, grid.rows, strict=True))
+    return Sheet(grid, lambda: iter([(grid.row_numbers, grid.rows)]))
 
 
 def text_sheet(text: str, place: str, encoding: str) -> Sheet:
@@ -52,39 +62,46 @@ def text_sheet(text: str, place: str, encoding: str) -> Sheet:
     )
     if not head.rows:
         raise InputError(f"{place} is empty. Give it a row of headers and rows under it.")
-    return Sheet(head, lambda: _records(text, head))
+    return Sheet(head, lambda: _text_blocks(text, head))
 
 
 def _line_end(text: str, start: int) -> int:
     return text.find("\n", start) + 1 or len(text)
 
 
-def _lines(text: str, padded: bool) -> Iterator[str]:
-    start = 0
+def _text_blocks(text: str, head: Grid) -> Iterator[Block]:
+    start, number = 0, 1
     while start < len(text):
         end = _line_end(text, start + _BLOCK_CHARACTERS)
-        lines = re.findall(r".*\n|.+", text[start:end])
-        yield from map(str.strip, lines) if padded else lines
-        start = end
+        lines = text[start:end].removesuffix("\n").split("\n")
+        if head.separator == " ":
+            lines = [line.strip() for line in lines]
+        yield _block(lines, number, head)
+        start, number = end, number + len(lines)
 
 
-def _records(text: str, head: Grid) -> Iterator[Row]:
-    lines = _lines(text, padded=head.separator == " ")
+def _block(lines: list[str], number: int, head: Grid) -> Block:
+    """The rows in `lines`, of which the first is line `number`."""
+    lines = [*lines, ""]  # for a quote that is open at the end to swallow
+    with suppress(csv.Error):
+        rows = list(csv.reader(lines, delimiter=head.separator, skipinitialspace=True))
+        if len(rows) == len(lines):
+            return range(number, number + len(rows) - 1), rows[:-1]
     reader = csv.reader(lines, delimiter=head.separator, skipinitialspace=True)
-    number, is_body = 1, False
-    try:
+    numbers, rows = [number], []
+    with suppress(csv.Error):
         for row in reader:
             # Headers may be wrapped, but a row of numbers that runs on has swallowed others.
-            if is_body and reader.line_num > number + 2:
-                raise csv.Error
-            if any(row):
-                yield number, row
-            number, is_body = reader.line_num + 1, number >= head.row_numbers[-1]
-    except csv.Error as error:
-        raise InputError(
-            f'{head.place}, row {number}: a cell opens a quote (") that is not closed, or is far '
-            "too long. Close or remove the quote."
-        ) from error
+            if number + reader.line_num > numbers[-1] + 1 and numbers[-1] not in head.row_numbers:
+                break
+            rows.append(row)
+            numbers.append(number + reader.line_num)
+        else:
+            return numbers[:-1], rows
+    raise InputError(
+        f'{head.place}, row {numbers[-1]}: a cell opens a quote (") that is not closed on its '
+        "line, or is far too long. Close or remove the quote."
+    )
 
 
 def frame_sheet(frame: Any, with_index: bool) -> Sheet:
@@ -97,11 +114,11 @@ def frame_sheet(frame: Any, with_index: bool) -> Sheet:
     if len(head.rows[0]) > frame.shape[1]:
         frame = frame.reset_index(allow_duplicates=True)
 
-    def rows() -> Iterator[Row]:
-        step = _BLOCK_CHARACTERS // frame.shape[1] + 1
+    def blocks() -> Iterator[Block]:
+        step = _BLOCK_CELLS // frame.shape[1] + 1
         for first in range(0, len(frame), step):
             part = frame.iloc[first : first + step]
             cells = part.astype(object).where(part.notna(), "").to_numpy().tolist()
-            yield from enumerate(cells, first + 1)
+            yield range(first + 1, first + 1 + len(cells)), cells
 
-    return Sheet(head, rows)
+    return Sheet(head, blocks)

@@ -68,7 +68,7 @@ def read_square(
     stated = next(filter(None, map(measure.unit_in, titles)), None)
     unit = measure.unit(settings.roads, stated, place)
     header, label = _layout(grid, top, sites)
-    labels = ["" if at <= label else as_id(cell) for at, cell in enumerate(header)]
+    labels = ["" if at == label else as_id(cell) for at, cell in enumerate(header)]
     columns = _positions(labels, sites, "column", place)
     labels = [id_of(cell_at(row, label)) for _, row in sheet.rows_from(top + 1)]
     site_of = {row: site for site, row in enumerate(_positions(labels, sites, "row", place))}
@@ -115,15 +115,18 @@ def _layout(grid: Grid, top: int, sites: Sites) -> tuple[list[Cell], int]:
     # Some programs write no corner cell above the rows' ids.
     if body and len(body[0]) == len(header) + 1 and finder.find(as_id(header[0])) is not None:
         header = ["", *header]
-    first = next(at for at, cell in enumerate(header) if finder.find(as_id(cell)) is not None)
-    if first == 0 and not (len(header) > len(sites) and header[0] in header[1:]):
-        raise InputError(f"{grid.place}: the rows have no ids. Start each row with its site's id.")
+    others = [at for at, cell in enumerate(header) if finder.find(as_id(cell)) is None]
+    if len(header) > len(sites) and header[0] in header[1:]:  # the corner reads like an id
+        others.insert(0, 0)
     # Other sites may fill the first rows, so their ids are looked for among the headers.
-    headed = IdFinder(map(as_id, header[1:]))
-    counts = [
-        _count_ids([cell_at(row, at) for row in body], headed) for at in range(max(first, 1))[:5]
-    ]
-    return header, counts.index(max(counts))
+    headed = IdFinder(map(as_id, header))
+    counts = {
+        at: _count_ids([cell_at(row, at) for row in body], headed)
+        for at in others[:5] + others[-1:]
+    }
+    if not counts:
+        raise InputError(f"{grid.place}: the rows have no ids. Start each row with its site's id.")
+    return header, max(counts, key=counts.__getitem__)
 
 
 def _count_ids(cells: Sequence[Cell], finder: IdFinder) -> int:

@@ -15,7 +15,7 @@ from scenarios import roads
 from scenarios.energy import arc_energy, over_hills
 from scenarios.errors import InputError, InputWarning
 from scenarios.settings import Settings
-from scenarios.settings.fleet import VehicleSettings
+from scenarios.settings.vehicle import VehicleSettings
 from scenarios.travel import HEAD, TAIL, WHOLE
 from tests.scenarios.roads.towns import ROW, lon_lat, measure, random_town, street, town
 

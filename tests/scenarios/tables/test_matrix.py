@@ -34,6 +34,7 @@ def km(folder, content):
         MATRIX.replace(",", ";").replace(".", ","),
         ",2,9,0,1\n1,3,7,1.5,-\n9,7,0,7,7\n2,,7,2.25,4\n0,2,7,,1\n",
         "Distance (m)\nfrom,0,1,02\n0,0,1000,2000\n1,1500,0,3000\n02,2250,4000,0\n",
+        "0,1,02,id\n0,1,2,0\n1.5,0,3,1\n2.25,4,0,02\n",
         "id,name,0,1,02\n0,A,0,1,2\n1,B,1.5,0,3\n02,C,2.25,4,0\n",
         xlsx({"Old": rows_of(MATRIX.replace("4", "9")), "Distances": rows_of(MATRIX)}),
         "\n".join(
@@ -41,7 +42,7 @@ def km(folder, content):
             for row in rows_of(MATRIX)
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_shapes_orders_and_units(tmp_path, content):
     assert km(tmp_path, content) == KM
@@ -145,6 +146,11 @@ def test_lists_and_replies_give_distances_and_times(tmp_path, content):
     table = travel(tmp_path, content, speed_kmh=80)
     assert table.km == pytest.approx(np.array(KM), rel=1e-12)
     assert table.minutes == pytest.approx(np.array(MINUTES), rel=1e-12)
+
+
+def test_a_mistyped_id_does_not_become_a_detour_in_silence(tmp_path):
+    with pytest.warns(InputWarning, match='has rows for "l"'):
+        km(tmp_path, LIST.replace("0,1,", "0,l,"))
 
 
 def test_a_list_as_a_frame():
