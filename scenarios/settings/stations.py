@@ -61,10 +61,10 @@ class StationTraffic(Section):
 
 
 class Outage(Section):
-    """A time in which a station makes no swaps. Its packs go on charging."""
+    """A time in which a site starts to serve nobody. Charging that has begun goes on."""
 
     station: str | None = None
-    """The station's id. Left out: every station."""
+    """The id of the station or the charger. Left out: every one."""
     day: Count | None = None
     """The day on which it starts, from 1, warm-up days included. Left out: every day."""
     start: Clock = "00:00"  # type: ignore[assignment]
@@ -107,7 +107,7 @@ class FastChargerSettings(RefillSettings):
     plugs: Count | None = None
     """Vehicles charging at a time. Left out: unlimited."""
     plug_kw: Positive = 60
-    """Grid power of a plug."""
+    """What a plug gives a vehicle. It draws that over `efficiency` from the grid."""
     price_kwh: Amount = 1.4
     """For each kWh that a vehicle takes; the default is illustrative."""
     connect_min: Amount = 0

@@ -5,7 +5,7 @@ from typing import Any
 from sim.report.blocks import MOST_ROWS, Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, target_bounds, whiskers_note
 from sim.report.run import Run
-from sim.studies.capacity.designs import Design
+from sim.studies.capacity.designs import PRICE_KEYS, Design
 from sim.studies.evidence import wording
 
 
@@ -17,7 +17,7 @@ def sections(run: Run) -> list[Section]:
 
 
 def design_of(entry: dict[str, Any]) -> Design:
-    return Design(*(entry[count] for count in Design._fields))
+    return Design(**{key: entry[key] for key in PRICE_KEYS if key in entry})
 
 
 def _chart(run: Run, name: str, bound: float | None) -> Chart:

@@ -1,140 +1,202 @@
-"""What limits a design: its bottleneck, its headroom, and equipment that a station can spare."""
+"""What limits a design: its bottleneck, its headroom, and equipment that a site can spare."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.settings.section import LARGEST
-from sim.studies.capacity.designs import MAX_COUNT, Design, equipped
+from sim.studies.capacity.designs import MAX_COUNT, Design, Grid
 from sim.studies.capacity.load import Load
-from sim.studies.capacity.search import SCREENING_REPS, DesignSearch, most_telling, narrow
+from sim.studies.capacity.search import DesignSearch, most_telling, narrow
+from sim.studies.capacity.trials import SCOUTING_REPS, Bench
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.targets import Verdict
+from sim.studies.evidence.station_balance import overload
+from sim.studies.evidence.verdicts import Judgement
 from sim.world.run.job import Job
 
 _DOUBLINGS = 6
 _BISECTIONS = 4
+_STEPS_BACK = (1, 0.8, 0.5, 0.25)  # shares of the headroom that scouting suggests
 _TAILORING_ROUNDS = 25
+_LITTLE_SHARE = 0.05
 _MOST_SCALE = 1000  # the limit of `stations.traffic.scale`
 
 
 class Headroom(NamedTuple):
-    """Further customers at each station with which the targets still hold."""
+    """Further customers at each site with which the targets still hold."""
 
     customers_per_hour: float  # as a mean over the 24 hours
-    share: float  # of the other customers at the busiest station; NaN if there are none
+    share: float  # of the other customers at the busiest site; NaN if there are none
     limit_found: bool  # false if the most that was tried still met the targets
 
 
-def find_bottleneck(search: DesignSearch, design: Design) -> str | None:
-    """What it helps most to double; else `closures` if those cause waits, or else `None`."""
-    job = search.job_of(design)
-    relieved = _relieved(search, design)
-    reps = min(search.reps, SCREENING_REPS)
-    own, *others = search.runner.sample([job, *relieved.values()], reps, "Finding the bottleneck")
+def find_bottleneck(bench: Bench, design: Design, trial: Judgement) -> str | None:
+    """A limit that cannot keep up; else closures, if they cause most waits or losses; else what
+    it helps most to double.
+    """
+    sample = trial.sample
+    for site in bench.sites:
+        if found := overload(sample, site):
+            return found.limit
+
+    def total(sample: Sample, figure: str) -> float:
+        means = [sample.stations[site][figure].mean for site in bench.sites]
+        return sum(mean for mean in means if not math.isnan(mean))
+
+    parts = {"wait_min": "outage_wait_min", "lost_share": "closed_share"}
+    if total(sample, "outage_wait_min") > total(sample, "wait_min") / 2 > 0:
+        return "closures"
+    relieved = _relieved(bench, design)
+    jobs, reps = [bench.job_of(design), *relieved.values()], min(bench.reps, SCOUTING_REPS)
+    own, *others = bench.runner.sample(jobs, reps, "Finding the bottleneck")
     relief = {
         name: sum(
-            1 - _total(search, other, figure) / before
-            for figure in ("wait_min", "lost_share")
-            if (before := _total(search, own, figure)) > 0
+            (total(own, figure) - total(other, figure)) / whole
+            for figure in parts
+            if (whole := max(total(sample, figure), total(own, figure))) > 0
         )
         for name, other in zip(relieved, others, strict=True)
     }
     best = max(relief, key=lambda name: round(relief[name], 1))
-    if relief[best] > 0.05:
+    if relief[best] > _LITTLE_SHARE:
         return best
-    shut = _total(search, own, "outage_wait_min") + _total(search, own, "closed_share")
-    return "closures" if shut else None
+    is_shut = sample.effects or any(total(sample, part) for part in parts.values())
+    return "closures" if is_shut else None
 
 
-def _relieved(search: DesignSearch, design: Design) -> dict[str, Job]:
+def _relieved(bench: Bench, design: Design) -> dict[str, Job]:
     """The job with twice as much of each thing. Packs come last: they also mask other shortages."""
-    job = search.job_of(design)
-    lanes, packs, chargers = design
-    more_lanes, more_packs, more_chargers = (min(2 * count, MAX_COUNT) for count in design)
-    jobs = {"lanes": search.job_of(Design(more_lanes, packs, chargers))}
-    if chargers < packs:
-        jobs["chargers"] = search.job_of(Design(lanes, packs, min(more_chargers, packs)))
+    job, own = bench.job_of(design), design._asdict()
+    more = {key: min(2 * amount, MAX_COUNT) for key, amount in own.items()}
+
+    def changed(key: str, **amounts: float) -> dict[str, Job]:
+        scenario = job.scenario
+        for site in bench.sites:
+            scenario = scenario.with_station(site, amounts)
+        return {key: replace(job, scenario=scenario)}
+
+    lanes = "lanes" if "lanes" in own else "plugs"
+    jobs = changed(lanes, **{lanes: more[lanes]})
+    if "packs" in own and own["chargers"] < own["packs"]:
+        jobs |= changed("chargers", chargers=min(more["chargers"], own["packs"]))
     powered = job.scenario
-    for station in search.stations:
-        if site_kw := powered.station(station).site_kw:
-            powered = powered.with_station(station, {"site_kw": min(2 * site_kw, LARGEST)})
+    for site in bench.sites:
+        if site_kw := powered.refill_site(site).site_kw:
+            powered = powered.with_station(site, {"site_kw": min(2 * site_kw, LARGEST)})
             jobs["site_kw"] = replace(job, scenario=powered)
-    # Where every pack has a charger, a further pack comes with one.
-    stocked = Design(lanes, more_packs, more_packs if chargers == packs else chargers)
-    return jobs | {"packs": search.job_of(stocked)}
+    if "packs" in own:  # where every pack has a charger, a further pack comes with one
+        chargers = more["packs"] if own["chargers"] == own["packs"] else own["chargers"]
+        jobs |= changed("packs", packs=more["packs"], chargers=chargers)
+    return jobs
 
 
-def _total(search: DesignSearch, sample: Sample, figure: str) -> float:
-    means = [sample.stations[station][figure].mean for station in search.stations]
-    return sum(mean for mean in means if not math.isnan(mean))
+def find_headroom(
+    bench: Bench, design: Design, trial: Judgement, loads: Mapping[str, Load]
+) -> Headroom:
+    """Scout for the further traffic that uses up the room below the targets, then test it."""
+    job, label = bench.job_of(design), "Adding traffic"
+    effects = tuple(effect for effect in trial.sample.effects if effect.is_left_out)
+    few = min(bench.reps, SCOUTING_REPS)
+    full, scouted = (bench.try_job(job, reps, label, effects) for reps in (bench.reps, few))
 
-
-def find_headroom(search: DesignSearch, design: Design, loads: Mapping[str, Load]) -> Headroom:
-    """Double the further traffic until a target is missed, then bisect."""
-    job, reps = search.job_of(design), search.reps
-
-    def holds(extra: float) -> bool:
-        busier = _with_customers(job, loads, extra)
-        for stage in sorted({min(SCREENING_REPS, reps), reps}):
-            [trial] = search.judge([busier], stage, "Adding traffic")
-            if trial.verdict == Verdict.FAILS:
-                break
-        return trial.meets
+    def seems_to_hold(extra: float) -> bool:
+        busier = bench.try_job(_with_customers(job, loads, extra), few, label, effects)
+        return not busier.failures and all(
+            before.target.holds(end + after.estimate.mean - calm.estimate.mean)
+            for before, calm, after in zip(full.checks, scouted.checks, busier.checks, strict=True)
+            for end in before.estimate
+            if not math.isnan(end)
+        )
 
     others_per_hour = max(load.others_per_hour for load in loads.values()) or math.nan
-    good, bad = 0.0, max(0.1, *(load.swaps_per_hour for load in loads.values())) / 4
+    busiest = max(load.others_per_hour + load.trucks_per_hour for load in loads.values())
+    good, bad = 0.0, max(busiest, 0.1) / 4 if full.meets else 0.0
+    is_limited = True
     for _ in range(_DOUBLINGS):
-        if not holds(bad):
+        if not bad or not seems_to_hold(bad):
             break
         good, bad = bad, 2 * bad
     else:
-        return Headroom(good, good / others_per_hour, False)
-    for _ in range(_BISECTIONS):
+        is_limited = False
+    for _ in range(_BISECTIONS if bad and is_limited else 0):
         middle = (good + bad) / 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
-    return Headroom(good, good / others_per_hour, True)
+        good, bad = (middle, bad) if seems_to_hold(middle) else (good, middle)
+    for extra in (good * share for share in _STEPS_BACK if good):
+        busier = _with_customers(job, loads, extra)
+        reps = max(bench.reps, bench.runner.options.reps_for(busier.scenario))
+        if bench.try_job(busier, reps, label, effects).meets:
+            return Headroom(extra, extra / others_per_hour, is_limited or extra < good)
+    return Headroom(0.0, 0.0 / others_per_hour, True)
 
 
 def _with_customers(job: Job, loads: Mapping[str, Load], extra_per_hour: float) -> Job:
-    """More of a station's own customers, in their hours; where it has none, Poisson ones."""
+    """More of a site's own customers, in their hours; where it has none, Poisson ones."""
     scenario = job.scenario
-    for station, load in loads.items():
+    for site, load in loads.items():
         if load.others_per_hour:
-            scale = scenario.station(station).traffic.scale
+            scale = scenario.refill_site(site).traffic.scale
             scale *= 1 + extra_per_hour / load.others_per_hour
             changes = {"traffic.scale": min(scale, _MOST_SCALE)}
         else:
             changes = {"traffic.arrivals_per_hour": extra_per_hour, "traffic.scale": 1}
-        scenario = scenario.with_station(station, changes)
+        scenario = scenario.with_station(site, changes)
     return replace(job, scenario=scenario)
 
 
-def tailor(search: DesignSearch, designs: Sequence[Design], best: Design) -> Mapping[str, Design]:
-    """Each station's own cheapest design, if these hold together and save anything.
+def tailor(
+    search: DesignSearch, grid: Grid, best: Design, loads: Mapping[str, Load]
+) -> Mapping[str, Design]:
+    """Each site's own cheapest design, if these hold together and save anything.
 
-    One run tries a design at every station, so the stations' searches share their runs.
+    One run tries a design at every site, so the sites' searches share their runs.
     """
-    if len(search.stations) == 1:
+    bench = search.bench
+    if len(loads) == 1 or _are_alike(bench, loads):
         return {}
-    ranked = search.ranked(designs)
     known = {
-        station: {design: trial.at(station) for design, trial in search.trials.items()}
-        for station in search.stations
+        site: {design: trial.at(site) for design, trial in search.tested.items()} for site in loads
     }
-    for _ in range(_TAILORING_ROUNDS):
-        states = {station: narrow(ranked, trials) for station, trials in known.items()}
-        chosen = {station: own or best for station, (own, _) in states.items()}
-        probes = chosen | {at: most_telling(left) for at, (_, left) in states.items() if len(left)}
-        if sum(map(search.cost, probes.values())) >= len(probes) * search.cost(best):
+    for rounds_left in reversed(range(_TAILORING_ROUNDS)):
+        states = {
+            site: narrow(grid, trials, {design: trial.meets for design, trial in trials.items()})
+            for site, trials in known.items()
+        }
+        chosen = {site: own or best for site, (own, _) in states.items()}
+        probes = chosen | {
+            site: grid.design(most_telling(left))
+            for site, (_, left) in states.items()
+            if len(left) and rounds_left > 2
+        }
+        if probes == chosen and sum(map(bench.cost, chosen.values())) >= len(loads) * bench.cost(
+            best
+        ):
             break
-        job = replace(search.job, scenario=equipped(search.job.scenario, probes))
-        [trial] = search.judge([job], search.reps, "Sizing each station")
+        trial = bench.try_job(bench.job_with(probes), bench.reps, "Sizing each station")
         if trial.meets and probes == chosen:
-            return chosen
-        for station, design in probes.items():
+            trial = bench.with_own_rare_events(trial)
+            if trial.meets:
+                return chosen
+        for site, design in probes.items():
             # Beside untried designs, a miss may be a neighbour's doing.
-            if design != chosen[station] or probes == chosen:
-                known[station][design] = trial.at(station)
+            if design != chosen[site] or (probes == chosen and design != best):
+                known[site][design] = trial.at(site)
     return {}
+
+
+def _are_alike(bench: Bench, loads: Mapping[str, Load]) -> bool:
+    """Whether the sites differ by so little that sizing them apart would only follow luck."""
+    scenario = bench.job.scenario
+    first, *others = (
+        (
+            scenario.refill_site(site),
+            scenario.opening_periods(scenario.sites.index[site]),
+            scenario.pack_kwh(site),
+        )
+        for site in loads
+    )
+    return all(other == first for other in others) and all(
+        site not in scenario.tables.arrivals
+        and load.trucks_per_hour < _LITTLE_SHARE * load.others_per_hour
+        for site, load in loads.items()
+    )

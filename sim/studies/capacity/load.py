@@ -1,108 +1,161 @@
-"""The load on a station: what it would need for nobody to wait, and what it can never serve."""
+"""Which sites to size, and what they would use if nothing were limited."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from scenarios.arrays import Floats
-from scenarios.clock import DAY_MIN
+from scenarios.errors import InputError
 from scenarios.scenario import Scenario
-from sim.studies.evidence.sample import Sample
-from sim.world import run_replication
+from scenarios.settings.stations import StationSettings
+from sim.studies.capacity.designs import MAX_COUNT, MAX_DESIGNS, Grid, ladder
+from sim.studies.evidence.rare import refill_ids
+from sim.studies.evidence.station_balance import others_demand
+from sim.studies.running.runner import Runner
 from sim.world.run.job import Job
-from sim.world.run.records import COLUMNS
 
-_PILOT_DAYS = 30
-_LONG_QUEUE = 10
-_SWAP = {name: position for position, name in enumerate(COLUMNS["swaps"])}
+_PILOT_DAYS, _PILOT_SEED = 14, 0
+_REGULAR_CALLS_PER_DAY = 0.5
+_MOST_COMBINATIONS = 400_000
+_KW_STEP = 0.05
 
 
 class Load(NamedTuple):
-    """A station's use when its equipment is unlimited."""
+    """A site's use when its equipment is unlimited."""
 
-    swaps_per_hour: float
-    others_per_hour: float  # those not by the fleet
-    peak_lanes: int
+    trucks_per_hour: float
+    others_per_hour: float
+    closed_share: float
+    peak_lanes: int  # or plugs
     peak_packs: int
 
 
-def measure_loads(job: Job) -> dict[str, Load]:
-    """The load of each station that serves anyone, from one replication."""
+def is_station(scenario: Scenario, site: str) -> bool:
+    return isinstance(scenario.refill_site(site), StationSettings)
+
+
+def unlimited(scenario: Scenario, sites: Collection[str]) -> Scenario:
+    for site in sites:
+        own = scenario.refill_site(site)
+        changes: dict[str, float | None] = {"plugs": None}
+        if isinstance(own, StationSettings):
+            changes = dict.fromkeys(("preset", "lanes", "packs", "chargers"))
+            changes["swap_min"] = own.swap_min
+        scenario = scenario.with_station(site, changes | {"site_kw": None, "failures_per_day": 0})
+    return scenario
+
+
+def measure_loads(runner: Runner, job: Job) -> dict[str, Load]:
+    """The load of each site that anyone uses. The pilot run is the same for any seed and days,
+    but that it keeps to the days of dated orders and logs.
+    """
+    scenario = unlimited(job.scenario, refill_ids(job.scenario))
+    days = job.warmup_days + job.days if scenario.data_days else _PILOT_DAYS
+    pilot = replace(job, scenario=scenario, days=days, warmup_days=0, seed=_PILOT_SEED)
+    [run] = runner.replicate([(pilot, 1)], "Measuring the load")
+    loads = {}
+    for site, own in run.stations.items():
+        others = others_demand(scenario, site).swaps / 24
+        is_drawn = others and site not in scenario.tables.arrivals
+        if own.values["swaps_per_day"] or (is_drawn and not scenario.refill_site(site).closed):
+            loads[site] = Load(
+                own.values["fleet_swaps_per_day"] / 24,
+                others,
+                own.values["closed_share"] if own.trials["closed_share"] else 0.0,
+                *(max(int(own.notes[name]), 1) for name in ("most_lanes", "most_packs")),
+            )
+    return loads
+
+
+def sites_to_size(
+    job: Job, station: str | None, loads: Mapping[str, Load], given: Collection[str]
+) -> list[str]:
+    """The one named; else those in the plan or in daily use by the fleet; else all in use.
+
+    They are of one kind: fast chargers if `given` has plugs or no station is wanted.
+    """
     scenario = job.scenario
-    for site in scenario.sites.stations:
-        unlimited = {"lanes": None, "packs": None, "chargers": None, "site_kw": None}
-        scenario = scenario.with_station(scenario.sites.ids[site], unlimited)
-    days = min(job.days + job.warmup_days, _PILOT_DAYS)
-    swaps: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+    wants_plugs, wants_packs = "plugs" in given, bool({"lanes", "packs", "chargers"} & {*given})
+    if wants_plugs and wants_packs:
+        raise InputError(
+            "plugs are a fast charger's, and lanes, packs and chargers a station's. Size one kind "
+            "of site at a time."
+        )
 
-    def keep(table: str, rows: Sequence[tuple[Any, ...]]) -> None:
-        for row in rows if table == "swaps" else ():
-            if row[_SWAP["outcome"]] == "swapped":
-                swaps[row[_SWAP["station"]]].append(row)
+    def fits(site: str) -> bool:
+        return not (wants_plugs if is_station(scenario, site) else wants_packs)
 
-    run_replication(replace(job, scenario=scenario, days=days, warmup_days=0), 1, keep)
-    return {station: _load(scenario, station, rows, days) for station, rows in swaps.items()}
-
-
-def _load(scenario: Scenario, station: str, rows: Sequence[tuple[Any, ...]], days: int) -> Load:
-    start_min, end_min, soc = (
-        np.array([row[_SWAP[name]] for row in rows]) for name in ("start_min", "end_min", "soc_in")
+    if station is not None and not fits(station):
+        kind, keys = ("fast charger", "plugs") if wants_packs else ("station", "lanes and packs")
+        raise InputError(f"Site {station} is a {kind}, so give the {keys} to try, or no counts.")
+    used = [site for site in loads if fits(site)]
+    if station in used:
+        return [station]
+    if station is not None or not used:
+        verb, noun = ("charges", "fast charger") if wants_plugs else ("swaps", "station")
+        section = "fast_chargers" if wants_plugs else "stations"
+        others = f"Choose one of {', '.join(used[:20])}, or set" if used else "Set"
+        raise InputError(
+            f"Nobody {verb} at {f'{noun} {station}' if station else f'any {noun}'} on the days "
+            f"of the run, so there is nothing to size. {others} "
+            f"{section}.traffic.arrivals_per_hour to give it customers."
+        )
+    planned = {stop for route in (job.plan.routes if job.plan else ()) for stop in route.stops}
+    calls = {site: 24 * loads[site].trucks_per_hour for site in used}
+    sites = (
+        [site for site in used if site in planned or calls[site] >= _REGULAR_CALLS_PER_DAY]
+        or [site for site in used if calls[site]]
+        or used
     )
-    own = scenario.station(station)
-    refill_min = 60 * (1 - soc) * _pack_kwh(scenario) / (own.charger_kw * own.efficiency)
-    hours = days * DAY_MIN / 60
-    return Load(
-        swaps_per_hour=len(rows) / hours,
-        others_per_hour=sum(not row[_SWAP["vehicle"]] for row in rows) / hours,
-        peak_lanes=_most_at_once(start_min, end_min),
-        peak_packs=_most_at_once(start_min, end_min + refill_min),
+    return [site for site in sites if is_station(scenario, site)] or sites
+
+
+def grid_for(
+    scenario: Scenario,
+    loads: Mapping[str, Load],
+    given: Mapping[str, Sequence[float]],
+    allowance: float,
+) -> Grid:
+    """The amounts given. Once one is, the others stay as in the scenario, where it limits them.
+    The rest go from 1 to `allowance` times the peak.
+    """
+    if (size := math.prod(len(each) or 1 for each in given.values())) > MAX_DESIGNS:
+        raise InputError(
+            f"The ranges of {', '.join(given)} make {size:,} designs, and the limit is "
+            f"{MAX_DESIGNS:,}. Give narrower ranges."
+        )
+    settings = [scenario.refill_site(site) for site in loads]
+    lanes = max(load.peak_lanes for load in loads.values())
+    if is_station(scenario, next(iter(loads))):
+        packs = max(*(load.peak_packs for load in loads.values()), *given.get("chargers", [1]))
+        most = {"lanes": lanes * allowance, "packs": (packs + 1) * allowance, "chargers": 0}
+        power_key, unit_kw = "chargers", max(vars(own)["charger_kw"] for own in settings)
+    else:
+        most = {"plugs": (lanes + 1) * allowance}
+        power_key, unit_kw = "plugs", max(vars(own)["plug_kw"] / own.efficiency for own in settings)
+    kept = {
+        key: [max(own)]
+        for key in most
+        if given and None not in (own := [getattr(each, key) for each in settings])
+    }
+    fixed = kept | {key: amounts for key, amounts in given.items() if amounts}
+
+    def amounts_in_steps(share: float) -> dict[str, Sequence[float]]:
+        amounts: dict[str, Sequence[float]] = {}
+        for key, limit in most.items():
+            limit = max(amounts["packs"]) if key == "chargers" else min(int(limit), MAX_COUNT)
+            amounts[key] = fixed.get(key) or ladder(limit, share)
+        if "site_kw" in given:
+            most_kw = max(amounts[power_key]) * unit_kw
+            amounts["site_kw"] = fixed.get("site_kw") or ladder(most_kw, max(share, _KW_STEP))
+        return amounts
+
+    for share in (0, 0.02, 0.05, 0.1, 0.25, 1):
+        amounts = amounts_in_steps(share)
+        if math.prod(map(len, amounts.values())) <= _MOST_COMBINATIONS:
+            chargers_kept = "chargers" in kept and "chargers" not in given
+            return Grid(amounts, scenario.settings.equipment, chargers_kept)
+    raise InputError(
+        f"With the ranges that follow from the load, those of {', '.join(given)} make too many "
+        "designs. Give narrower ranges, or a range for each kind of equipment."
     )
-
-
-def _pack_kwh(scenario: Scenario) -> float:
-    return scenario.settings.vehicle.battery_kwh * scenario.settings.wear.health
-
-
-def _most_at_once(starts: Floats, ends: Floats) -> int:
-    ended = np.searchsorted(np.sort(ends), np.sort(starts), side="right")
-    return max(int((np.arange(1, len(starts) + 1) - ended).max()), 1)
-
-
-def queue_is_endless(sample: Sample, station: str) -> bool:
-    """Whether customers come faster than the station can serve them, and none gives up."""
-    if sample.job.scenario.station(station).traffic.patience_min is not None:
-        return False
-    return _is_overloaded(sample.job.scenario, station) or _is_growing(sample, station)
-
-
-def _is_overloaded(scenario: Scenario, station_id: str) -> bool:
-    """By the Poisson customers alone and at full power, so that a yes is certain."""
-    station = scenario.station(station_id)
-    traffic = station.traffic
-    if station_id in scenario.tables.arrivals or station.open or station.close:
-        return False
-    rate_per_hour = traffic.arrivals_per_hour * traffic.scale
-    spread = traffic.arrival_soc_spread
-    soc = np.clip(traffic.arrival_soc + spread * np.linspace(-1, 1, 101), 0, 1).mean()
-    kwh = max(station.ready_soc - soc, 0) * _pack_kwh(scenario)
-    lane_h = (station.swap_min + station.swap_min_per_kwh * kwh) / 60
-    grid_kwh = kwh / station.efficiency
-    needs = [
-        (lane_h, station.lanes),
-        (grid_kwh / station.charger_kw, station.chargers),
-        (grid_kwh / station.charger_kw + lane_h, station.packs),
-        (grid_kwh, station.site_kw),
-    ]
-    return any(rate_per_hour * need >= (supply or math.inf) - 1e-9 for need, supply in needs)
-
-
-def _is_growing(sample: Sample, station: str) -> bool:
-    """A queue that grows steadily makes the run's second half wait three times as long."""
-    figures = sample.stations[station]
-    first, second = (figures[f"wait_{half}_half_min"].mean for half in ("first", "second"))
-    queues = [each.values["queue_at_end"] for each in sample.figures(station)]
-    return sample.job.days > 1 and second > 1.5 * first and min(queues) >= _LONG_QUEUE

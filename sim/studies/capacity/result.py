@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sim.studies.capacity.designs import Design
+from sim.studies.capacity.designs import PRICE_KEYS, Design
 from sim.studies.capacity.limits import Headroom
-from sim.studies.capacity.search import Trial
+from sim.studies.capacity.owner import Account, owner_account, owner_sentence
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten
 from sim.studies.evidence.results import Result, frame, with_result_help
-from sim.studies.evidence.targets import Target, Verdict, advice, is_promising, tightest
+from sim.studies.evidence.targets import Target, Verdict, advice, tightest
+from sim.studies.evidence.verdicts import Judgement
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,7 @@ _BOTTLENECKS = {
     "lanes": "Lanes are the bottleneck",
     "packs": "Packs are the bottleneck",
     "chargers": "Chargers are the bottleneck",
+    "plugs": "Plugs are the bottleneck",
     "site_kw": "The site's power limit is the bottleneck",
     "closures": "Outages and opening hours are the bottleneck",
 }
@@ -34,19 +36,20 @@ class Capacity(Result):
     With several stations, a design is built at each, and its figures are the worst station's.
 
     Attributes:
-        sized_stations: The ids of the stations that were sized.
-        best: The cheapest design that meets every target, with `lanes`, `packs` and `chargers`;
-            `None` if no design does.
+        sized_stations: The ids of the stations, or fast chargers, that were sized.
+        best: The cheapest design that meets every target, or `None`. It has `lanes`, `packs` and
+            `chargers`, or a fast charger's `plugs`, and `site_kw` if that was sized.
         nearest: `best`, or else the design that misses the targets least.
-        bottleneck: What holds `nearest` back: `"lanes"`, `"packs"`, `"chargers"`, `"site_kw"` or
-            `"closures"`; `None` if nothing does.
+        bottleneck: What holds `nearest` back: `"lanes"`, `"packs"`, `"chargers"`, `"plugs"`,
+            `"site_kw"` or `"closures"`; `None` if nothing does.
         headroom: The further `customers_per_hour` that `best` can take; `None` without a `best`.
         tailored: Each station's own design, by id, where those cost less than `best` at all.
         {result}
     """
 
-    _trials: Mapping[Design, Trial]  # cheapest first
+    _trials: Mapping[Design, Judgement]  # cheapest first
     _targets: Sequence[Target]
+    _searched: str  # the ranges, in words
     sized_stations: tuple[str, ...]
     best: Design | None
     nearest: Design
@@ -87,8 +90,22 @@ class Capacity(Result):
         ]
         return frame(rows, ["station"], "station")
 
+    @cached_property
+    def owner(self) -> "pd.DataFrame":
+        """Each sized site's revenue, costs, profit and break-even swaps a day, under `nearest`."""
+        rows = []
+        for station, account in self._accounts.items():
+            row = account._asdict()
+            profit = flatten({"profit_per_day": row.pop("profit_per_day")})
+            rows.append({"station": station, **row, **profit})
+        return frame(rows, ["station"], "station")
+
+    @cached_property
+    def _accounts(self) -> dict[str, Account]:
+        return {site: owner_account(self._sample, site) for site in self.sized_stations}
+
     def tables(self) -> "dict[str, pd.DataFrame]":
-        return {"designs": self.designs, "curve": self.curve, "stations": self.stations}
+        return {name: getattr(self, name) for name in ("designs", "curve", "stations", "owner")}
 
     def _own(self, station: str) -> dict[str, int]:
         return self.tailored[station]._asdict() if self.tailored else {}
@@ -103,7 +120,7 @@ class Capacity(Result):
             "equipment_cost_per_day": self._cost(design),
             "meets": trial.meets,
             "undecided": trial.verdict == Verdict.UNDECIDED,
-            "endless_queue": bool(trial.endless),
+            "endless_queue": any(failure.kind == "station" for failure in trial.failures),
             "reps": trial.sample.reps,
         }
 
@@ -127,6 +144,10 @@ class Capacity(Result):
             "best": self.best and entries[self.best],
             "nearest": entries[self.nearest],
             "stations": {at: self._sample.stations[at] for at in self.sized_stations},
+            "owner": {site: account._asdict() for site, account in self._accounts.items()},
+            "equipment": self.nearest._fields,
+            "searched": self._searched,
+            "failures": [failure.text for failure in self._trials[self.nearest].failures],
             "bottleneck": self.bottleneck,
             "headroom": self.headroom and self.headroom._asdict(),
             "tailored": {station: self._own(station) for station in self.tailored},
@@ -136,10 +157,11 @@ class Capacity(Result):
     def answer(self) -> str:
         sentences = [
             self._choice_sentence() if self.best else self._miss_sentence(),
-            self._loss_sentence(),
+            self._long_run_sentence(),
             self._limit_sentence(),
             self._doubt_sentence(),
             self._tailored_sentence(),
+            self._owner_sentence(),
             self._unserved_sentence(),
         ]
         return " ".join(filter(None, sentences))
@@ -147,39 +169,63 @@ class Capacity(Result):
     def _money(self, amount: float) -> str:
         return f"{amount:,.2f} {self.scenario.settings.currency} a day"
 
+    def _goals(self) -> str:
+        return wording.listing(list(map(str, self._targets)))
+
     def _evidence(self) -> str:
         several = len(self.sized_stations) > 1
         checks = tightest(self._trials[self.nearest].checks)
         return wording.listing([check.describe(several) for check in checks])
 
     def _choice_sentence(self) -> str:
-        stations = self.sized_stations
-        where = f"Each of {len(stations)} stations" if stations[1:] else f"Station {stations[0]}"
-        priced = self.scenario.settings.equipment.model_fields_set
+        sites, prices = self.sized_stations, self.scenario.settings.equipment
+        noun = "fast charger" if "plugs" in self.nearest._fields else "station"
+        where = f"Each of {len(sites)} {noun}s" if sites[1:] else f"{noun.capitalize()} {sites[0]}"
+        keys = {PRICE_KEYS[key] for key in self.nearest._fields if getattr(prices, PRICE_KEYS[key])}
+        is_kw_free = "site_kw" in self.nearest._fields and not prices.grid_kw_day
         return (
             f"{where} needs {self.best}, for {self._money(self._cost(self.nearest))}"
-            f"{'' if priced else ' at illustrative prices'}. That is the cheapest design that "
-            f"meets {wording.listing(list(map(str, self._targets)))}: {self._evidence()}."
+            f"{' in all' if sites[1:] else ''}"
+            f"{'' if keys <= prices.model_fields_set else ' at illustrative prices'}"
+            f"{', with no price on a kW (equipment.grid_kw_day)' if is_kw_free else ''}. "
+            f"Of {self._searched}, that is the cheapest design shown to meet "
+            f"{self._goals()}: {self._evidence()}."
         )
 
     def _miss_sentence(self) -> str:
-        endless = self._trials[self.nearest].endless
-        growing = f", and the queue at station {wording.listing(endless)} grows without end"
+        failures = [failure.text for failure in self._trials[self.nearest].failures]
         return (
-            f"No design tried meets {wording.listing(list(map(str, self._targets)))}. The nearest "
-            f"has {self.nearest}: {self._evidence()}{growing if endless else ''}."
+            f"No design meets {self._goals()}, of {self._searched}. The nearest has {self.nearest}"
+            + (f", but {wording.listing(failures)}." if failures else f": {self._evidence()}.")
         )
 
-    def _loss_sentence(self) -> str:
-        lost = self._figures(self.nearest)["lost_share"].mean
-        if not lost > 0 or any(target.figure == "lost_share" for target in self._targets):
-            return ""
-        return f"But {wording.percent(lost)} of customers leave; a lost_share target limits that."
+    def _long_run_sentence(self) -> str:
+        sample = self._sample
+        clauses = [
+            f"the run expects only {effect.events}, so outages were tried on purpose and count at "
+            "their long-run rate"
+            for effect in sample.effects
+            if effect.is_left_out
+        ] + sample.doubts
+        if sample.longer:
+            clauses.append(
+                f"the figures are of {sample.longer.days} days after {sample.longer.warmup_days} "
+                "warm-up days, so that the full packs at the start do not flatter them"
+            )
+        return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
+
+    def _owner_sentence(self) -> str:
+        noun = "charges" if "plugs" in self.nearest._fields else "swaps"
+        return owner_sentence(self._accounts, self.scenario.settings.currency, noun) * bool(
+            self.best
+        )
 
     def _limit_sentence(self) -> str:
         limit = _BOTTLENECKS.get(self.bottleneck or "")
         if self.headroom is None:
-            return f"{limit}." if limit else "More equipment would not help."
+            if self.bottleneck == "site_kw" and "site_kw" not in self.nearest._fields:
+                return f"{limit}: site_kw auto sizes it."
+            return f"{limit}." if limit else ""
         extra, share, limit_found = self.headroom
         room = (
             f"can take {'about' if limit_found else 'at least'} {round(extra, 2):g} more customers "
@@ -191,12 +237,13 @@ class Capacity(Result):
 
     def _doubt_sentence(self) -> str:
         if self.best is None:
-            return advice(self._trials[self.nearest].checks)
+            trial = self._trials[self.nearest]
+            return "" if trial.failures else advice(trial.checks)
         for design, trial in self._trials.items():
             if design == self.best:
                 break
-            if is_promising(trial.checks) and not trial.endless:
-                return f"More replications or days may show that {design} are enough."
+            if trial.is_promising:
+                return f"More replications or days may show that {design} would do."
         return ""
 
     def _tailored_sentence(self) -> str:

@@ -1,165 +1,177 @@
 """Finding the cheapest design that meets its targets, with few replications."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scenarios.arrays import Ints
+from scenarios.arrays import Floats
 from scenarios.errors import warn
-from sim.studies.capacity.designs import Design, equipped
-from sim.studies.capacity.load import queue_is_endless
-from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.targets import (
-    Check,
-    Target,
-    Verdict,
-    check_targets,
-    is_promising,
-    overall,
-)
-from sim.studies.running.runner import Runner
-from sim.world.run.job import Job
+from sim.studies.capacity.designs import Design, Grid
+from sim.studies.capacity.trials import SCOUTING_REPS, SCREENING_REPS, Bench
+from sim.studies.evidence.targets import Verdict
+from sim.studies.evidence.verdicts import Judgement
 
 MAX_TRIED = 500
-_SMALL_GRID = 24  # up to here, every design is screened, so that the table is whole
-SCREENING_REPS = 4
+SMALL_GRID = 24  # up to here, every design is screened, so that the table is whole
 _DOUBTFUL_TIMES = 4  # where `reps` is left out, doubtful designs get so many times as many
-_PROBES = 200
+_LEAST_ROOM = 0.25  # of an interval's reach; with less, those replications would not settle it
+_PROBES, _COUNTED = 200, 2000
 
 # More equipment does not raise these, so a design that fails rules out all smaller ones.
 _EASED_BY_EQUIPMENT = (
-    "wait_",
-    "lost_",
-    "stockout_",
-    "late_",
-    "overtime_",
-    "queue_",
-    "truck_wait",
-    "lane_use",
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A run, held against the targets."""
-
-    sample: Sample
-    checks: Sequence[Check]
-    endless: Sequence[str]  # stations whose queue grows without end
-
-    def at(self, station: str) -> "Trial":
-        """As far as it concerns one station."""
-        checks = [check for check in self.checks if check.station in (station, None)]
-        return Trial(self.sample, checks, [at for at in self.endless if at == station])
-
-    @property
-    def verdict(self) -> Verdict:
-        return Verdict.FAILS if self.endless else overall(self.checks)
-
-    @property
-    def meets(self) -> bool:
-        return self.verdict == Verdict.MEETS
-
-    @property
-    def rules_out_smaller(self) -> bool:
-        return bool(self.endless) or any(
-            check.verdict != Verdict.MEETS
-            and check.target.is_ceiling
-            and check.target.figure.startswith(_EASED_BY_EQUIPMENT)
-            for check in self.checks
-        )
+    "wait_", "pack_wait", "truck_wait", "lost_", "stockout_", "late_", "overtime_", "queue_",
+    "stranded_", "unserved_", "lane_use",
+)  # fmt: skip
 
 
 class DesignSearch:
-    """Tries designs at `stations`, all on the same random numbers."""
+    """Scouts with two replications, then tests in full only the designs that the answer rests on:
+    the cheapest that meets the targets, and those whose failure rules out all cheaper ones.
+    """
 
-    def __init__(
-        self, runner: Runner, job: Job, stations: Sequence[str], targets: Sequence[Target]
-    ) -> None:
-        self.runner, self.job, self.stations, self.targets = runner, job, stations, targets
-        self.reps = runner.options.reps_for(job.scenario)
-        self.trials: dict[Design, Trial] = {}
-        self._jobs: dict[Design, Job] = {}
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.trials: dict[Design, Judgement] = {}
+        self.is_complete = True  # false if cheaper designs were left untried
+        self._confirmed: set[Design] = set()
 
-    def cost(self, design: Design) -> float:
-        return design.cost(self.job.scenario.settings.equipment) * len(self.stations)
+    @property
+    def tested(self) -> dict[Design, Judgement]:
+        """The trials that were more than scouting, cheapest first."""
+        ranked = sorted(self.trials, key=lambda design: (self.bench.cost(design), design))
+        return {each: self.trials[each] for each in ranked if self._is_tested(self.trials[each])}
 
-    def job_of(self, design: Design) -> Job:
-        if design not in self._jobs:
-            scenario = equipped(self.job.scenario, dict.fromkeys(self.stations, design))
-            self._jobs[design] = replace(self.job, scenario=scenario)
-        return self._jobs[design]
-
-    def judge(self, jobs: Sequence[Job], reps: int, label: str) -> list[Trial]:
-        return [
-            Trial(
-                sample,
-                check_targets(sample, self.targets, self.stations),
-                [station for station in self.stations if queue_is_endless(sample, station)],
-            )
-            for sample in self.runner.sample(jobs, reps, label)
-        ]
-
-    def try_designs(self, designs: Sequence[Design], least_reps: int = SCREENING_REPS) -> None:
-        """Give designs a few replications, and more for as long as their verdict is open."""
-        most = self.runner.options.reps or self.reps * _DOUBTFUL_TIMES
-        for reps in sorted({min(least_reps, self.reps), self.reps, most}):
-            due = [design for design in designs if self._needs(design, reps, least_reps)]
-            label = f"Trying {due[0]}" if len(due) == 1 else f"Trying {len(due)} designs"
-            trials = self.judge([self.job_of(design) for design in due], reps, label)
-            self.trials.update(zip(due, trials, strict=True))
-
-    def _needs(self, design: Design, reps: int, least_reps: int) -> bool:
-        trial = self.trials.get(design)
-        if trial is None:
-            return True
-        if reps > self.reps:
-            is_open = is_promising(trial.checks) and not trial.endless
-        else:
-            is_open = trial.verdict == Verdict.UNDECIDED or reps <= least_reps
-        return is_open and trial.sample.reps < reps
-
-    def cheapest(self, designs: Sequence[Design]) -> Design | None:
-        """The cheapest of `designs` that meets every target in the full number of replications."""
-        ranked = self.ranked(designs)
-        self.try_designs(ranked if len(ranked) <= _SMALL_GRID else ranked[-1:])
+    def cheapest(self, grid: Grid) -> Design | None:
+        """The cheapest design that meets every target in the full number of replications."""
+        self.test(map(grid.design, grid.rows if len(grid) <= SMALL_GRID else [_largest(grid)]))
         while True:
-            best, candidates = narrow(ranked, self.trials)
+            hopes = {design: self._seems_to_meet(trial) for design, trial in self.trials.items()}
+            best, candidates = narrow(grid, self.trials, hopes)
             if len(candidates) and len(self.trials) < MAX_TRIED:
-                self.try_designs([most_telling(candidates)])
-            elif best and self.trials[best].sample.reps < self.reps:
-                self.try_designs([best], self.reps)
+                design = grid.design(most_telling(candidates))
+                self.trials[design] = self._judge(design, min(SCOUTING_REPS, self.bench.reps))
+            elif best and best not in self._confirmed:
+                self.confirm(best)
+            elif witness := self._untested_witness(grid, hopes):
+                self.test([witness])
             else:
                 break
-        if len(candidates):
+        if len(candidates) and self.is_complete:
+            self.is_complete = False
             warn(
                 f"The search stopped after {MAX_TRIED} designs, with {len(candidates):,} still "
                 "open. Give narrower ranges to be sure of the cheapest."
             )
         return best
 
-    def ranked(self, designs: Iterable[Design]) -> list[Design]:
-        return sorted(designs, key=lambda design: (self.cost(design), design))
+    def test(self, designs: Iterable[Design], least_reps: int = 0, persist: bool = True) -> None:
+        """Give designs a few replications, and more for as long as their verdict is open."""
+        designs, reps = list(dict.fromkeys(designs)), self.bench.reps
+        first = min(least_reps or SCREENING_REPS, reps)
+        due = [design for design in designs if self._reps(design) < first]
+        self._run(due, first)
+        self._run([d for d in designs if self.trials[d].verdict == Verdict.UNDECIDED], reps)
+        if persist and not self.bench.runner.options.reps:
+            self._run([d for d in designs if _may_settle(self.trials[d])], reps * _DOUBTFUL_TIMES)
+
+    def confirm(self, design: Design, even_if_it_fails: bool = False) -> None:
+        """Test a design in full, and then with rare events planted in its own runs."""
+        if not self._is_tested(self.trials[design]):
+            self.test([design])
+        if even_if_it_fails or self.trials[design].meets:
+            self.test([design], self.bench.reps)
+        if even_if_it_fails or self.trials[design].meets:
+            self._confirmed.add(design)
+            self.trials[design] = self._judge(design, self._reps(design))
+            self.test([design])
+
+    def _run(self, designs: Sequence[Design], reps: int) -> None:
+        due = [design for design in designs if self._reps(design) < reps]
+        self.bench.prepare(due, reps)
+        self.trials |= {design: self._judge(design, reps) for design in due}
+
+    def _judge(self, design: Design, reps: int) -> Judgement:
+        trial = self.bench.try_design(design, reps)
+        if design in self._confirmed:
+            trial = self.bench.with_own_rare_events(trial)
+        job = self.bench.as_asked(design)
+        ran = trial.sample.job_run
+        is_longer = (ran.days, ran.warmup_days) != (job.days, job.warmup_days)
+        return replace(
+            trial, sample=replace(trial.sample, job=job, longer=ran if is_longer else None)
+        )
+
+    def _reps(self, design: Design) -> int:
+        return self.trials[design].sample.reps if design in self.trials else 0
+
+    def _is_tested(self, trial: Judgement) -> bool:
+        enough = min(SCREENING_REPS, self.bench.reps)
+        return trial.sample.reps >= enough or trial.verdict == Verdict.FAILS
+
+    def _seems_to_meet(self, trial: Judgement) -> bool:
+        return trial.meets or (trial.is_promising and not self._is_tested(trial))
+
+    def _untested_witness(self, grid: Grid, hopes: Mapping[Design, bool]) -> Design | None:
+        """Of the designs that failed only in scouting, the one that alone rules out most."""
+        tested = self.tested
+        _, candidates = narrow(grid, tested, hopes)
+        counts = {
+            design: int(_settles(design, trial, candidates).sum())
+            for design, trial in self.trials.items()
+            if design not in tested and not hopes[design]
+        }
+        return max((each for each in counts if counts[each]), key=counts.__getitem__, default=None)
 
 
-def narrow(ranked: Sequence[Design], trials: Mapping[Design, Trial]) -> tuple[Design | None, Ints]:
-    """The first design that is known to meet, and as rows those before it that still might."""
-    meeting = {design for design, trial in trials.items() if trial.meets}
-    rank = next((rank for rank, design in enumerate(ranked) if design in meeting), None)
-    candidates = np.array(ranked[:rank], dtype=np.int64).reshape(-1, len(Design._fields))
+def _largest(grid: Grid) -> Floats:
+    return grid.rows.max(axis=0)
+
+
+def _may_settle(trial: Judgement) -> bool:
+    """Whether more replications have a fair chance to show that a design meets its targets."""
+    return trial.is_promising and all(
+        -check.target.excess(check.estimate.mean)
+        >= _LEAST_ROOM * max(abs(end - check.estimate.mean) for end in check.estimate)
+        for check in trial.checks
+        if check.verdict != Verdict.MEETS
+    )
+
+
+def _settles(design: Design, trial: Judgement, candidates: Floats) -> NDArray[np.bool_]:
+    """Which candidates a design that does not meet its targets takes with it."""
+    is_scouted = trial.sample.reps <= SCOUTING_REPS
+    rules_out_smaller = bool(trial.failures) or any(
+        (not check.holds_on_average if is_scouted else check.verdict != Verdict.MEETS)
+        and check.target.is_ceiling
+        and check.target.figure.startswith(_EASED_BY_EQUIPMENT)
+        for check in trial.checks
+    )
+    return np.asarray((candidates <= design if rules_out_smaller else candidates == design).all(1))
+
+
+def narrow(
+    grid: Grid, trials: Mapping[Design, Judgement], meets: Mapping[Design, bool]
+) -> tuple[Design | None, Floats]:
+    """The first design that `meets`, and as rows those before it that still might."""
+    ranks = (grid.rank(design) for design in trials if meets[design])
+    first = min((rank for rank in ranks if rank is not None), default=None)
+    candidates = grid.rows[:first]
     for design, trial in trials.items():
-        settled = candidates <= design if trial.rules_out_smaller else candidates == design
-        candidates = candidates[~settled.all(axis=1)]
-    return None if rank is None else ranked[rank], candidates
+        if not meets[design]:
+            candidates = candidates[~_settles(design, trial, candidates)]
+    return None if first is None else grid.design(grid.rows[first]), candidates
 
 
-def most_telling(candidates: Ints) -> Design:
+def most_telling(candidates: Floats) -> Floats:
     """The design that settles most others either way: all dearer, or else all smaller."""
+    stride = len(candidates) // _COUNTED + 1
+    counted = candidates[::stride]
 
-    def settled(rank: int) -> int:
-        smaller = int((candidates <= candidates[rank]).all(axis=1).sum())
-        return min(len(candidates) - rank, smaller)
+    def settled(rank: int) -> tuple[int, int]:
+        smaller = stride * int((counted <= candidates[rank]).all(axis=1).sum())
+        return min(len(candidates) - rank, smaller), smaller
 
     ranks = range(0, len(candidates), len(candidates) // _PROBES + 1)
-    return Design(*candidates[max(ranks, key=settled)].tolist())
+    return candidates[max(ranks, key=settled)]

@@ -1,28 +1,30 @@
-"""`capacity`: the cheapest lanes, packs and chargers that meet every target."""
+"""`capacity`: the cheapest equipment with which a station or a fast charger meets every target."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from planner.model.plan import Plan
 from scenarios.clock import DAY_MIN
-from scenarios.errors import InputError
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
-from sim.studies.capacity.designs import Counts, Design, Grid, parse_counts
+from sim.studies.capacity.designs import Counts, Design, Grid, Powers, parse_counts, parse_powers
 from sim.studies.capacity.limits import find_bottleneck, find_headroom, tailor
-from sim.studies.capacity.load import Load, measure_loads
+from sim.studies.capacity.load import Load, grid_for, measure_loads, sites_to_size
 from sim.studies.capacity.result import Capacity
-from sim.studies.capacity.search import DesignSearch
+from sim.studies.capacity.search import SMALL_GRID, DesignSearch
+from sim.studies.capacity.trials import Bench
+from sim.studies.evidence.station_balance import overload
 from sim.studies.evidence.targets import Target, known_figures, parse_targets
+from sim.studies.evidence.verdicts import LOSS_LIMIT, with_loss_limit
 from sim.studies.running.options import check_inputs, read_options, with_options_help
-from sim.studies.running.planning import plan_if_needed
+from sim.studies.running.planning import plan_if_needed, planning_s
 from sim.studies.running.runner import Runner
 from sim.world import ChargingRule, SwapPolicy
 
 DEFAULT_TARGET = "wait_min<=5"
-# Times the pilot's peak. Slow tapers, losses and a site limit can call for the second.
-_ALLOWANCES = (1.5, 6)
-_CURVE_STEPS = 2
+_ALLOWANCES = (1.5, 6)  # times the pilot's peak; a site limit can call for the second
+_USUAL_RUNS = 20  # a search takes about as long as so many simulations of its sites
 
 
 @with_options_help
@@ -35,6 +37,8 @@ def capacity(
     lanes: Counts | None = None,
     packs: Counts | None = None,
     chargers: Counts | None = None,
+    plugs: Counts | None = None,
+    site_kw: Powers | None = None,
     days: int | None = None,
     reps: int | None = None,
     warmup_days: int = 0,
@@ -46,7 +50,7 @@ def capacity(
     checkpoint: str | Path | None = None,
     progress: Progress | None = None,
 ) -> Capacity:
-    """Find the cheapest lanes, packs and chargers that meet every target.
+    """Find the cheapest lanes, packs and chargers, or plugs, that meet every target.
 
     A count is a number, a list, or text such as `"6..14"`. Once one is given, the others stay as
     in the scenario, where it limits them.
@@ -54,134 +58,130 @@ def capacity(
     Args:
         scenario: What `load_scenario` or `build_scenario` returns.
         plan: The routes that the fleet drives. Default: a new plan, if the scenario has stores.
-        targets: One or several, such as `"wait_min<=1.5"`. Default: `"wait_min<=5"`.
-        station: The id of the station to size. Default: all that the fleet uses, or else all
-            that have customers.
+        targets: One or several, such as `"wait_min<=1.5"`. Where customers may leave,
+            `"lost_share<=5%"` is added unless a target bounds that share. Default: `"wait_min<=5"`.
+        station: The id of the station or fast charger to size. Default: those that the plan
+            uses, or else all that have customers.
         lanes: The numbers of swap lanes to try. Default: a range that follows from the load.
         packs: The numbers of packs to try. Default: a range that follows from the load.
-        chargers: The numbers of chargers to try. Default: one a pack.
+        chargers: The numbers of chargers to try. Default: from 1 to one a pack.
+        plugs: The numbers of plugs to try, at fast chargers. Default: a range that follows from
+            the load, if no station is sized.
+        site_kw: The grid connections to try, in kW, or `"auto"` for steps of about 5%. Default:
+            it stays as in the scenario.
         {options}
 
     Returns:
         A `Capacity`: the cheapest design, what limits it, and every design tried.
 
     Raises:
-        InputError: An argument cannot be used, or nobody swaps at the station.
+        InputError: An argument cannot be used, or nobody comes to the site.
     """
     check_inputs(scenario, plan)
-    goals = parse_targets(targets, known_figures(scenario))
-    asked = {"lanes": lanes, "packs": packs, "chargers": chargers}
-    given = {name: parse_counts(name, each) for name, each in asked.items() if each is not None}
+    options = read_options(locals(), scenario)
+    options.require_intervals(scenario)
+    goals: Sequence[Target] = parse_targets(targets, known_figures(scenario))
+    counts = {"lanes": lanes, "packs": packs, "chargers": chargers, "plugs": plugs}
+    given: dict[str, Sequence[float]] = {
+        key: parse_counts(key, each) for key, each in counts.items() if each is not None
+    }
+    if site_kw is not None:
+        given["site_kw"] = parse_powers(site_kw)
     if station is not None:
-        scenario.station(str(station))
-    checked = read_options(locals(), scenario)
-    checked.require_intervals(scenario)
-    with Runner(checked) as runner:
+        scenario.refill_site(station := str(station))
+    with Runner(options) as runner:
+        work_s = _USUAL_RUNS * options.work_s(scenario, stations=1 if station else 3)
+        runner.progress.expect(planning_s(scenario, plan) + work_s)
         plan = plan_if_needed(runner, scenario, plan)
-        job = checked.job(_with_patient_drivers(scenario, goals) if plan else scenario, plan)
-        loads = measure_loads(job)
-        stations = _stations_to_size(scenario, station, loads)
-        own_loads = {at: loads[at] for at in stations}
-        search = DesignSearch(runner, job, stations, goals)
+        drivers_leave = plan is not None and _may_drivers_leave(scenario, goals)
+        if plan and not drivers_leave:
+            scenario = scenario.with_settings({"policy.patience_min": DAY_MIN})
+        job = options.job(scenario, plan)
+        loads = measure_loads(runner, job)
+        loads = {site: loads[site] for site in sites_to_size(job, station, loads, given)}
+        goals = _limiting_losses(goals, scenario, loads, drivers_leave)
+        search = DesignSearch(Bench(runner, job, list(loads), goals))
         for allowance in _ALLOWANCES:
-            designs = _grid(scenario, own_loads, given, allowance).designs()
-            if best := search.cheapest(designs):
+            grid = grid_for(scenario, loads, given, allowance)
+            best = search.cheapest(grid)
+            if best or ("site_kw" not in given and _lacks_power(search)):
                 break
-        return _conclude(search, designs, best, own_loads)
+        if "packs" in given and "chargers" not in given:
+            _test_one_charger_a_pack(search, grid)
+        return _conclude(search, grid, best, loads)
 
 
-def _with_patient_drivers(scenario: Scenario, targets: Sequence[Target]) -> Scenario:
-    """A truck that drives off has no wait, so a starved station would pass for a quick one."""
-    losses_count = any(target.figure == "lost_share" for target in targets)
-    if losses_count or "patience_min" in scenario.settings.policy.model_fields_set:
-        return scenario
-    return scenario.with_settings({"policy.patience_min": DAY_MIN})
-
-
-def _stations_to_size(
-    scenario: Scenario, station: str | None, loads: Mapping[str, Load]
-) -> list[str]:
-    visited = [site for site in scenario.sites.ids if site in loads]
-    if station is not None and str(station) in loads:
-        return [str(station)]
-    if station is None and visited:
-        by_fleet = [at for at in visited if loads[at].others_per_hour < loads[at].swaps_per_hour]
-        return by_fleet or visited
-    where = "any station" if station is None else f"station {station}"
-    others = f"Choose one of {', '.join(visited[:20])}, or set" if visited else "Set"
-    raise InputError(
-        f"Nobody swaps at {where}, so there is nothing to size. {others} "
-        "stations.traffic.arrivals_per_hour to give it customers."
+def _may_drivers_leave(scenario: Scenario, targets: Sequence[Target]) -> bool:
+    """A truck that drives off has no wait, so drivers stay unless the user says otherwise."""
+    policies = (each.settings.policy for each in scenario.vehicle_types.values())
+    return any("patience_min" in policy.model_fields_set for policy in policies) or any(
+        target.figure == LOSS_LIMIT.figure for target in targets
     )
 
 
-def _grid(
-    scenario: Scenario,
-    loads: Mapping[str, Load],
-    given: Mapping[str, Sequence[int]],
-    allowance: float,
-) -> Grid:
-    def kept(name: str) -> int | None:
-        counts = [getattr(scenario.station(station), name) for station in loads]
-        return max(counts) if given and None not in counts else None
+def _limiting_losses(
+    targets: Sequence[Target], scenario: Scenario, loads: Mapping[str, Load], drivers_leave: bool
+) -> Sequence[Target]:
+    """No design can serve those who come outside opening hours, so the limit is on the rest."""
+    if any(target.figure == LOSS_LIMIT.figure for target in targets):
+        return targets
+    if not drivers_leave and LOSS_LIMIT not in with_loss_limit(targets, scenario, loads):
+        return targets
+    closed = max(load.closed_share * bool(load.others_per_hour) for load in loads.values())
+    return [*targets, replace(LOSS_LIMIT, bound=round(closed + LOSS_LIMIT.bound * (1 - closed), 2))]
 
-    def counts(name: str, peak: int) -> Sequence[int]:
-        own = kept(name)
-        return given.get(name) or ([own] if own else range(1, int(peak * allowance) + 1))
 
-    chargers = given.get("chargers")
-    peak_packs = max(*(load.peak_packs for load in loads.values()), *(chargers or [1]))
-    lanes = counts("lanes", max(load.peak_lanes for load in loads.values()))
-    return Grid(lanes, counts("packs", peak_packs + 1), chargers, kept("chargers"))
+def _lacks_power(search: DesignSearch) -> bool:
+    sample = next(iter(search.trials.values())).sample
+    overloads = (overload(sample, site) for site in search.bench.sites)
+    return any(found and found.limit == "site_kw" for found in overloads)
+
+
+def _test_one_charger_a_pack(search: DesignSearch, grid: Grid) -> None:
+    """For the table, where packs were asked about and there are few such designs."""
+    rows = grid.rows[grid.rows[:, 1] == grid.rows[:, 2]]
+    if len(rows) <= SMALL_GRID:
+        search.test(map(grid.design, rows), persist=False)
 
 
 def _conclude(
-    search: DesignSearch, designs: Sequence[Design], best: Design | None, loads: Mapping[str, Load]
+    search: DesignSearch, grid: Grid, best: Design | None, loads: Mapping[str, Load]
 ) -> Capacity:
-    chosen = best or _nearest(search)
-    search.try_designs([chosen], search.reps)
-    search.try_designs(_neighbours(chosen, designs))
+    search.test(_neighbours(grid, best or _nearest(search)), persist=False)
     # A neighbour can meet the targets though a larger design, by chance, had ruled it out.
-    best = search.cheapest(designs)
-    chosen = best or chosen
+    best = search.cheapest(grid)
+    chosen = best or _nearest(search)
+    if not best:
+        search.confirm(chosen, even_if_it_fails=True)
+        best = chosen if search.trials[chosen].meets else None
+    bench, trial = search.bench, search.trials[chosen]
     return Capacity(
-        search.trials[chosen].sample,
-        _trials={design: search.trials[design] for design in search.ranked(search.trials)},
-        _targets=search.targets,
-        sized_stations=tuple(search.stations),
+        trial.sample,
+        _trials=search.tested,
+        _targets=bench.targets,
+        _searched=str(grid) if search.is_complete else "the designs tried",
+        sized_stations=tuple(loads),
         best=best,
         nearest=chosen,
-        bottleneck=find_bottleneck(search, chosen),
-        headroom=best and find_headroom(search, best, loads),
-        tailored=tailor(search, designs, best) if best else {},
+        bottleneck=find_bottleneck(bench, chosen, trial),
+        headroom=find_headroom(bench, best, trial, loads) if best else None,
+        tailored=tailor(search, grid, best, loads) if best else {},
     )
 
 
 def _nearest(search: DesignSearch) -> Design:
-    def distance(design: Design) -> tuple[bool, float, float]:
-        trial = search.trials[design]
-        shortfall = max(check.shortfall for check in trial.checks)
-        return bool(trial.endless), round(shortfall, 3), search.cost(design)
+    tested = search.tested
 
-    return min(search.trials, key=distance)
+    def distance(design: Design) -> tuple[int, float]:
+        trial = tested[design]
+        return len(trial.failures), round(max(check.shortfall for check in trial.checks), 2)
+
+    return min(tested, key=distance)
 
 
-def _neighbours(design: Design, designs: Sequence[Design]) -> list[Design]:
-    """The designs a few steps either way in one kind of equipment, for the cost curve."""
-    lanes, packs, chargers = design
-    tied = chargers == packs
-    lines = [
-        [each for each in designs if each[1:] == (packs, chargers)],
-        [each for each in designs if each[:2] == (lanes, packs)],
-        [
-            each
-            for each in designs
-            if each.lanes == lanes and each.chargers == (each.packs if tied else chargers)
-        ],
-    ]
-    return [
-        each
-        for line in lines
-        if design in line
-        for each in line[max(line.index(design) - _CURVE_STEPS, 0) :][: 2 * _CURVE_STEPS + 1]
-    ]
+def _neighbours(grid: Grid, design: Design) -> list[Design]:
+    """The designs a step or two away, for the cost curve."""
+    moves = [([key], steps) for key in grid.keys for steps in (-1, 1)]
+    if "packs" in grid.keys:
+        moves += [(["packs", "chargers"], steps) for steps in (-2, -1, 1, 2)]
+    return [moved for keys, steps in moves if (moved := grid.step(design, keys, steps))]

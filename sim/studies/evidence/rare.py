@@ -11,7 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scenarios.clock import DAY_MIN, format_clock
+from scenarios.scenario import Scenario
 from scenarios.settings.section import LARGEST
+from scenarios.settings.stations import StationSettings
 from scenarios.wording import counted
 from sim.studies.evidence.intervals import SHARE_ENDINGS, Estimate, mean_interval
 from sim.world.run.job import Job
@@ -69,7 +71,7 @@ class Outages:
                 {"day": day, "start": format_clock(start_min), "duration_min": minutes}
                 for day, start_min in _starts(job, station, rep, count)
             ]
-            own = [outage.model_dump() for outage in scenario.station(station).outages]
+            own = [outage.model_dump() for outage in scenario.refill_site(station).outages]
             scenario = scenario.with_station(station, {"outages": own + planted})
             weights[station] = rate * job.days / count * likelihood
         return replace(job, scenario=scenario), {None: max(weights.values()), **weights}
@@ -108,8 +110,7 @@ class Breakdowns:
         wanted = max(0.5 / max(self.routes_km), 1.5 * self.per_km)
         per_km = min(2 ** math.ceil(math.log2(wanted)), 1.0)
         scenario = job.scenario.with_settings({"uncertainty.breakdowns_per_1000_km": 1000 * per_km})
-        sites = scenario.sites
-        quiet = frozenset(sites.ids[site] for site in sites.stations)
+        quiet = frozenset(refill_ids(scenario))
         usual = self._per_day(self.per_km)
         added = self._per_day(per_km) - usual
         weight = usual / added if added > usual / 100 else 0.0  # else all break down as it is
@@ -126,17 +127,22 @@ def _about(expected: float, noun: str) -> str:
     return counted(round(expected), noun) if expected >= 2 else f"{expected:.2g} {noun}s"
 
 
+def refill_ids(scenario: Scenario) -> list[str]:
+    sites = scenario.sites
+    return [sites.ids[site] for site in sorted([*sites.stations, *sites.chargers])]
+
+
 def outages_of(job: Job, reps: int, stations: Collection[str] | None = None) -> Outages | None:
     """Those of `stations`: by default, all that are measured or in the plan."""
     scenario = job.scenario
     if stations is None:
         planned = {stop for route in (job.plan.routes if job.plan else ()) for stop in route.stops}
-        ids = (scenario.sites.ids[site] for site in scenario.sites.stations)
+        ids = refill_ids(scenario)
         stations = [each for each in ids if each in planned or each not in job.quiet_stations]
     by_station = {
         station: (own.failures_per_day, own.repair_min)
         for station in stations
-        if (own := scenario.station(station)).failures_per_day
+        if (own := scenario.refill_site(station)).failures_per_day
     }
     return Outages(by_station, job.days * reps) if by_station else None
 
@@ -205,14 +211,17 @@ def event_sizes(job: Job, place: Place, replications: Sequence[Figures]) -> dict
         tow = max(each.settings.prices.tow for each in scenario.vehicle_types.values())
         runs_deep = any(each.values["deep_share"] > 0 for each in replications)
         return {"cost_per_day": tow / days} if tow and runs_deep else {}
-    own = scenario.station(place)
+    own = scenario.refill_site(place)
     swaps = job.days * sum(each.values["swaps_per_day"] for each in replications)
-    lane_min = own.swap_min / own.lanes if own.lanes else 0.0
-    pack_min = 0.0
-    if own.packs:
-        kw = min(
-            min(own.chargers or own.packs, own.packs) * own.charger_kw, own.site_kw or math.inf
-        )
-        given_kwh = sum(each.notes.get("given_kwh", 0.0) for each in replications)
-        pack_min = 60 * given_kwh / max(swaps, 1) / own.efficiency / kw
-    return {"wait_min": max(lane_min, pack_min) / swaps} if swaps else {}
+    if not swaps:
+        return {}
+    grid_kwh = sum(each.notes["given_kwh"] for each in replications) / swaps / own.efficiency
+    turns_min = [60 * grid_kwh / (own.site_kw or math.inf)]  # between two vehicles, at each limit
+    if isinstance(own, StationSettings):
+        chargers = min(own.chargers or math.inf, own.packs or math.inf)
+        turns_min = [*turns_min, 60 * grid_kwh / own.charger_kw / chargers] if own.packs else []
+        turns_min.append(own.swap_min / (own.lanes or math.inf))
+    else:
+        call_min = own.connect_min + 60 * grid_kwh / own.plug_kw
+        turns_min = [*turns_min, call_min / own.plugs] if own.plugs else [0.0]
+    return {"wait_min": max(turns_min) / swaps}

@@ -130,7 +130,9 @@ class Sample:
 
     def _drives_otherwise(self, other: "Sample", station: str | None) -> bool:
         """False where the two differ only in prices, so that no event can tell them apart."""
-        if station and self.job.scenario.station(station) != other.job.scenario.station(station):
+        if station and self.job.scenario.refill_site(station) != other.job.scenario.refill_site(
+            station
+        ):
             return True
         return any(
             own.values[name] != others.values[name]

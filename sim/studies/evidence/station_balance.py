@@ -13,6 +13,8 @@ from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from scenarios.hours import ALWAYS_OPEN
 from scenarios.scenario import Scenario
+from scenarios.settings.stations import StationSettings
+from scenarios.tables.coverage import gap_days
 from sim.studies.evidence.intervals import is_clear, mean_interval
 from sim.studies.evidence.sample import Sample
 from sim.world.run.days import Days
@@ -22,7 +24,7 @@ _LEAST_DRAIN = 0.002  # of the energy given; less is ageing or the season
 _FLATTERING_STOCK = 0.02  # of the energy given in a run too short to show a trend
 _ROUNDING = 1e-9
 
-Limit = Literal["site_kw", "lanes", "chargers", "packs"]
+Limit = Literal["site_kw", "lanes", "chargers", "packs", "plugs"]
 
 
 class Demand(NamedTuple):
@@ -55,22 +57,29 @@ def overload(sample: Sample, station: str) -> Overload | None:
 
 def overload_by(scenario: Scenario, station: str, fleet: Demand) -> Overload | None:
     """Charging is taken at full power, so an overload that is found is certain."""
-    own = scenario.station(station)
+    own = scenario.refill_site(station)
     if own.closed:
         return None
     staying = others_demand(scenario, station, only_patient=True)
-    # With packs that never run out, nobody leaves for want of energy.
-    charged = staying if own.packs else others_demand(scenario, station)
-    kwh = fleet.kwh + staying.kwh
-    lane_h = ((fleet.swaps + staying.swaps) * own.swap_min + kwh * own.swap_min_per_kwh) / 60
-    grid_kwh = (fleet.kwh + charged.kwh) / own.efficiency
-    uptime = math.exp(-own.failures_per_day * own.repair_min / DAY_MIN)
-    balances: dict[Limit, tuple[float, float | None]] = {
-        "site_kw": (grid_kwh, own.site_kw),
-        "lanes": (lane_h, own.lanes and own.lanes * uptime),
-        "chargers": (grid_kwh / own.charger_kw, own.chargers),
-        "packs": (grid_kwh / own.charger_kw + lane_h, own.packs),
-    }
+    swaps, kwh = fleet.swaps + staying.swaps, fleet.kwh + staying.kwh
+    balances: dict[Limit, tuple[float, float | None]]
+    if isinstance(own, StationSettings):
+        # With packs that never run out, nobody leaves for want of energy.
+        charged = staying if own.packs else others_demand(scenario, station)
+        grid_kwh = (fleet.kwh + charged.kwh) / own.efficiency
+        lane_h = (swaps * own.swap_min + kwh * own.swap_min_per_kwh) / 60
+        uptime = math.exp(-own.failures_per_day * own.repair_min / DAY_MIN)
+        balances = {
+            "site_kw": (grid_kwh, own.site_kw),
+            "lanes": (lane_h, own.lanes and own.lanes * uptime),
+            "chargers": (grid_kwh / own.charger_kw, own.chargers),
+            "packs": (grid_kwh / own.charger_kw + lane_h, own.packs),
+        }
+    else:
+        balances = {
+            "site_kw": (kwh / own.efficiency, own.site_kw),
+            "plugs": (swaps * own.connect_min / 60 + kwh / own.plug_kw, own.plugs),
+        }
     # Random arrivals also pile up at a load of exactly 1.
     margin = 1 - _ROUNDING if staying.swaps else 1 + _ROUNDING
     for limit, (need, supply) in balances.items():
@@ -91,21 +100,24 @@ def fleet_demand(sample: Sample, station: str) -> Demand:
 
 
 def others_demand(scenario: Scenario, station: str, only_patient: bool = False) -> Demand:
-    """By their rate, or by the days that their log covers."""
-    own, log = scenario.station(station), scenario.tables.arrivals.get(station)
+    """By their rate, or by the days of their log that are no gap."""
+    own, log = scenario.refill_site(station), scenario.tables.arrivals.get(station)
     traffic = own.traffic
     has_hours = scenario.opening_periods(scenario.sites.index[station]) != ALWAYS_OPEN
     if only_patient and (traffic.patience_min is not None or has_hours):
         return Demand()
+    ready_soc = own.ready_soc if isinstance(own, StationSettings) else 1.0
     socs = np.clip(traffic.arrival_soc + traffic.arrival_soc_spread * np.linspace(-1, 1, 101), 0, 1)
-    share = float((own.ready_soc - socs).clip(0).mean())
+    share = float((ready_soc - socs).clip(0).mean())
     swaps = 24 * traffic.arrivals_per_hour
     if log is not None:
-        logged = log.soc[np.isnan(log.patience_min)] if only_patient else log.soc
+        is_gap = gap_days(log)
+        counts = ~is_gap[(log.arrive_min // DAY_MIN).astype(int)]
+        logged = log.soc[counts & np.isnan(log.patience_min) if only_patient else counts]
         if not len(logged):
             return Demand()
-        share = float(np.nan_to_num((own.ready_soc - logged).clip(0), nan=share).mean())
-        swaps = len(logged) / len(np.unique(log.arrive_min // DAY_MIN))
+        share = float(np.nan_to_num((ready_soc - logged).clip(0), nan=share).mean())
+        swaps = len(logged) / int((~is_gap).sum())
     swaps *= traffic.scale
     return Demand(swaps, swaps * share * scenario.pack_kwh(station) * scenario.settings.wear.health)
 
@@ -166,7 +178,7 @@ def running_down(sample: Sample) -> dict[str, str]:
     job = sample.job_run
     last = job.warmup_days + job.days
     has_weeks = len(set(job.scenario.settings.calendar.working_days)) < WEEK_DAYS or any(
-        job.scenario.station(station).traffic.by_weekday
+        job.scenario.refill_site(station).traffic.by_weekday
         for station in sample.replications[0].stations
     )
     days = last // 3 - (last // 3 % WEEK_DAYS if has_weeks else 0)

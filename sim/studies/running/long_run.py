@@ -8,6 +8,7 @@ from dataclasses import replace
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from sim.studies.evidence import rare
+from sim.studies.evidence.rare import refill_ids
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.station_balance import WEEK_DAYS, may_flatter
 from sim.studies.running.runner import Runner
@@ -37,7 +38,7 @@ def settled(
         if warmup_days <= job.warmup_days and job.days >= WEEK_DAYS:
             continue
         try:
-            jobs = [_warmed_up(sample.job, warmup_days) for sample in samples]
+            jobs = [warmed_up(sample.job, warmup_days) for sample in samples]
         except InputError:  # past the limits of a run
             break
         pairs = list(zip(samples, jobs, strict=True))
@@ -53,11 +54,12 @@ def settled(
 def _misses_weekdays(sample: Sample) -> bool:
     scenario = sample.job.scenario
     return sample.job_run.days < WEEK_DAYS and any(
-        scenario.station(station).traffic.by_weekday for station in sample.replications[0].stations
+        scenario.refill_site(station).traffic.by_weekday
+        for station in sample.replications[0].stations
     )
 
 
-def _warmed_up(job: Job, warmup_days: int) -> Job:
+def warmed_up(job: Job, warmup_days: int) -> Job:
     """`job` with more days before the same counted dates, which are a week at least."""
     added_days = max(warmup_days - job.warmup_days, 0)
     longer = replace(
@@ -81,8 +83,8 @@ def _started_earlier(scenario: Scenario, days: int) -> Scenario:
         ],
     }
     earlier = scenario.with_settings(changes)
-    for station in (scenario.sites.ids[site] for site in scenario.sites.stations):
-        if outages := scenario.station(station).outages:
+    for station in refill_ids(scenario):
+        if outages := scenario.refill_site(station).outages:
             moved = [each.model_dump() | {"day": each.day and each.day + days} for each in outages]
             earlier = earlier.with_station(station, {"outages": moved})
     return earlier

@@ -1,1 +1,1 @@
-"""Swap stations: their queues, packs, other customers and closures."""
+"""Swap stations and fast chargers: their queues, packs, other customers and closures."""

@@ -14,27 +14,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scenarios.charging import Curve, charging_curve
 from scenarios.energy import TOLERANCE_KWH
-from scenarios.settings.stations import RefillSettings, StationSettings
+from scenarios.settings.stations import StationSettings
 from sim.world.energy.agenda import Agenda
 from sim.world.energy.chargers import INSTANT_MIN, Charge, Chargers, Meter
 from sim.world.energy.packs import Pack
 from sim.world.energy.tariff import Tariff
 
-_TAPER_STEPS = 4
 _STRETCHES_KEPT = 4000
-
-
-def charging_curve(site: RefillSettings, kw: float, ready_soc: float) -> list[tuple[float, float]]:
-    """Each stage's final charge and its power. One stage ends at `ready_soc`."""
-    tapered = 1 - site.taper_soc
-    steps = [(site.taper_soc, kw)]
-    for step in range(_TAPER_STEPS if tapered else 0):
-        fall = (1 - site.taper_end_share) * (step + 0.5) / _TAPER_STEPS
-        end_soc = round(1 - tapered * (_TAPER_STEPS - 1 - step) / _TAPER_STEPS, 12)
-        steps.append((end_soc, kw * (1 - fall)))
-    ends = sorted({ready_soc, *(end_soc for end_soc, _ in steps)})
-    return [(end, next(power for end_soc, power in steps if end_soc >= end)) for end in ends]
 
 
 @dataclass(eq=False)
@@ -47,7 +35,7 @@ class Charging(ABC):
     on_ready: Callable[[Pack], None]  # a pack reaches `ready_soc`, which is below full
     on_full: Callable[[Pack], None]  # and has left its charger
     on_power: Callable[[], None] | None  # any other change of power
-    curve: list[tuple[float, float]] = field(init=False)
+    curve: Curve = field(init=False)
 
     def __post_init__(self) -> None:
         self.curve = charging_curve(self.station, self.station.charger_kw, self.station.ready_soc)

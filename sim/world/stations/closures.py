@@ -1,4 +1,4 @@
-"""When a station makes no swaps: outside its opening hours, and during outages."""
+"""When a station or a charger serves nobody: outside its opening hours, and during outages."""
 
 import itertools
 from functools import partial
@@ -7,10 +7,10 @@ from scenarios.clock import DAY_MIN
 from scenarios.hours import ALWAYS_OPEN
 from sim.world.run.context import TOLERANCE_MIN, Context, Process
 from sim.world.run.days import day_at, midnight_min
-from sim.world.stations.station import Station
+from sim.world.stations.site import RefillSite
 
 
-def keep_hours(context: Context, station: Station) -> Process:
+def keep_hours(context: Context, station: RefillSite) -> Process:
     """Open and close the station. A swap may start at the very minute of closing."""
     periods = context.scenario.opening_periods(station.site)
     if periods == ALWAYS_OPEN or station.settings.closed:
@@ -31,7 +31,7 @@ def keep_hours(context: Context, station: Station) -> Process:
         station.note_closure()
 
 
-def schedule_outages(context: Context, station: Station, day: int) -> None:
+def schedule_outages(context: Context, station: RefillSite, day: int) -> None:
     """Set up the outages that start on `day`."""
     settings = station.settings
     outages = [
@@ -51,7 +51,7 @@ def schedule_outages(context: Context, station: Station, day: int) -> None:
         )
 
 
-def _fail(context: Context, station: Station, end_min: float, cause: str) -> None:
+def _fail(context: Context, station: RefillSite, end_min: float, cause: str) -> None:
     now = context.env.now
     context.note(day_at(now), "", now, station.id, "outage", f"{cause}, {end_min - now:.0f} min")
     station.repaired_min = max(station.repaired_min or 0.0, end_min)
@@ -60,7 +60,7 @@ def _fail(context: Context, station: Station, end_min: float, cause: str) -> Non
     context.call_at(end_min, partial(context.call_at, end_min, partial(_repair, station, end_min)))
 
 
-def _repair(station: Station, end_min: float) -> None:
+def _repair(station: RefillSite, end_min: float) -> None:
     if station.repaired_min == end_min:  # else an overlapping outage lasts longer
         station.repaired_min = None
         station.note_closure()

@@ -11,7 +11,7 @@ from scenarios.settings.stations import StationTraffic
 from scenarios.sites import ArrivalLog
 from sim.world.run.context import Context
 from sim.world.run.days import midnight_min
-from sim.world.stations.station import Arrival
+from sim.world.stations.site import Arrival
 
 _COPY_SPREAD_MIN = 60  # copies of a logged arrival come within the same hour on the clock
 _HOURS = np.arange(25.0)
@@ -20,7 +20,7 @@ _HOURS = np.arange(25.0)
 def other_customers(context: Context, station: str, end_min: float) -> Iterator[Arrival]:
     """A station's customers in order, as far as they come before `end_min`."""
     traffic, log = (
-        context.scenario.station(station).traffic,
+        context.scenario.refill_site(station).traffic,
         context.scenario.tables.arrivals.get(station),
     )
     if log is None and not traffic.arrivals_per_hour:
@@ -88,7 +88,7 @@ def _replay(
     begin_min = midnight_min(day) - shift_min
     rows = np.arange(*np.searchsorted(log.arrive_min, [begin_min, begin_min + DAY_MIN]))
     times_min = log.arrive_min[rows] + shift_min
-    if (scale := context.scenario.station(station).traffic.scale) != 1:
+    if (scale := context.scenario.refill_site(station).traffic.scale) != 1:
         generator = context.streams.generator("arrivals", station, day)
         copies = (scale + generator.random(len(rows))).astype(int)
         rows, times_min = rows.repeat(copies), times_min.repeat(copies)

@@ -30,6 +30,7 @@ class Rack:
         self._ready_soc = station.ready_soc
         self._full = deque(packs.make() for _ in range(station.packs or 0))
         self._topping_up: list[Pack] = []  # ready, but not yet full
+        self.size = len(self._full)
         self.ready: float = station.packs or math.inf
         self.charging = charging_for(station)(
             agenda, station, tariff, self._get_ready, self._fill, on_power
@@ -41,6 +42,7 @@ class Rack:
         if self._full:
             return self._full.popleft()
         if self.ready == math.inf:
+            self.size += 1
             return self._packs.make()
         pack = max(self._topping_up, key=self.charging.level_kwh)
         self._topping_up.remove(pack)

@@ -1,4 +1,4 @@
-"""The stations of a run, each kept to its hours, outages and customers."""
+"""The stations and fast chargers of a run, each kept to its hours, outages and customers."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,9 @@ from sim.world.run.days import midnight_min
 from sim.world.run.records import COLUMNS
 from sim.world.stations.closures import keep_hours, schedule_outages
 from sim.world.stations.customers import other_customers
-from sim.world.stations.station import Arrival, Station
+from sim.world.stations.fast_charger import FastCharger
+from sim.world.stations.site import Arrival, RefillSite
+from sim.world.stations.station import Station
 
 _START, _END = (COLUMNS["swaps"].index(name) for name in ("start_min", "end_min"))
 
@@ -25,36 +27,38 @@ class Roster:
 
     def __init__(self, context: Context, packs: Packs, tariff: Tariff) -> None:
         sites, days = context.scenario.sites, context.days
-        self.sites = frozenset(sites.stations.tolist())
-        self.running: list[Station] = []  # those that are not quiet
+        self.sites = frozenset([*sites.stations.tolist(), *sites.chargers.tolist()])
+        self.running: list[RefillSite] = []  # those that are not quiet
         self.visited: set[str] = set()  # the ids of those at which a truck has called
         self._context = context
-        self._by_site: dict[int, Station] = {}
+        self._by_site: dict[int, RefillSite] = {}
         customers_end_min = days.last * DAY_MIN
         if context.job.plan:
             customers_end_min = max(customers_end_min, days.evening_min(days.last))
-        for site in sites.stations.tolist():
+        for site in sorted(self.sites):
             own_packs = packs.of_size(context.scenario.pack_kwh(sites.ids[site]))
-            station = self._by_site[site] = Station(context, site, own_packs, tariff)
+            kind = Station if sites.kinds[site] == "station" else FastCharger
+            station = self._by_site[site] = kind(context, site, own_packs, tariff)
             context.env.process(keep_hours(context, station))
             schedule_outages(context, station, 1)
             station.admit(other_customers(context, station.id, customers_end_min))
             if station.id not in context.job.quiet_stations:
                 self.running.append(station)
 
-    def __getitem__(self, site: int) -> Station:
+    def __getitem__(self, site: int) -> RefillSite:
         return self._by_site[site]
 
     def __iter__(self) -> Iterator[Station]:
-        return iter(self._by_site.values())
+        """The swap stations."""
+        return (each for each in self._by_site.values() if isinstance(each, Station))
 
     def start_day(self, day: int) -> None:
-        for station in self:
+        for station in self._by_site.values():
             schedule_outages(self._context, station, day + 1)
         self._context.call_at(midnight_min(day + 1), partial(self._end_day, day))
 
-    def call_at(self, station: Station, arrival: Arrival, patience_min: float) -> Process:
-        """Ends when a truck has swapped or left."""
+    def call_at(self, station: RefillSite, arrival: Arrival, patience_min: float) -> Process:
+        """Ends when a truck is served or has left."""
         assert arrival.done is not None
         self.visited.add(station.id)
         arrival.patience_min = patience_min

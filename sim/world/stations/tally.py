@@ -1,26 +1,35 @@
 """A station's figures, over the vehicles that arrive on the counted days."""
 
 import math
+from collections.abc import Callable
 
 from scenarios.clock import DAY_MIN
-from scenarios.settings.stations import StationSettings
 from sim.world.energy.chargers import Meter
 from sim.world.run.context import Context
 from sim.world.run.days import BillingPeriod, midnight_min
 from sim.world.run.outcome import Figures, ratio
-from sim.world.stations.rack import Rack
 from sim.world.stations.waits import Waits
 
 
 class StationTally:
-    def __init__(self, context: Context, station: StationSettings, rack: Rack) -> None:
+    """At a fast charger, a plug stands for a lane and a charger, and a charge for a swap."""
+
+    def __init__(
+        self,
+        context: Context,
+        lanes: int | None,
+        chargers: int | None,
+        read_meter: Callable[[], Meter],
+        energy_cost: Callable[[], float],
+    ) -> None:
         self.arrivals = self.closed = self.stockouts = 0
+        self.most_lanes = self.most_packs = 1  # in use at once; packs only where they are unlimited
         self.missing_kwh = [0.0]  # what its packs and its queue lack, each midnight from day 1
         self._queue_at_start = self._queue_at_end = self._trucks = 0
         self._trucks_kwh = self._given_kwh = 0.0
         self._context = context
-        self._station = station
-        self._rack = rack
+        self._lanes, self._chargers = lanes or math.nan, chargers or math.nan
+        self._read_meter, self._energy_cost = read_meter, energy_cost
         days = context.days
         self._halfway_min = midnight_min(days.first_counted) + days.count * DAY_MIN / 2
         self._swaps_by_half = [0, 0]
@@ -66,7 +75,7 @@ class StationTally:
         self._queue_at_end = queue
 
     def end_period(self, period: BillingPeriod, _: int = 0) -> None:
-        meter, total = self._rack.charging.read(), self._meter
+        meter, total = self._read_meter(), self._meter
         if not self._context.days.counts(period.last_day):
             self._queue_at_start = self._queue_at_end
         else:
@@ -78,11 +87,10 @@ class StationTally:
             total.held_back_min += meter.held_back_min
 
     def figures(self) -> Figures:
-        station, meter, days = self._station, self._meter, self._context.days.count
+        meter, days = self._meter, self._context.days.count
         minutes = days * DAY_MIN
         swaps, wait_min = sum(self._swaps_by_half), sum(self._wait_min_by_half)
         lane_wait_min = max(wait_min - self._pack_wait_min - self._outage_wait_min, 0.0)
-        chargers = station.chargers or station.packs or math.nan
         shares = {
             "lost_share": ratio(self.arrivals - swaps, self.arrivals),
             "stockout_share": ratio(self.stockouts, self.arrivals),
@@ -97,13 +105,13 @@ class StationTally:
             "lane_wait_min": ratio(lane_wait_min, swaps),
             "pack_wait_min": ratio(self._pack_wait_min, swaps),
             "outage_wait_min": ratio(self._outage_wait_min, swaps),
-            "lane_use": min(self._lane_min / minutes / (station.lanes or math.nan), 1.0),
-            "charger_use": min(meter.plugged_min / minutes / chargers, 1.0),
+            "lane_use": min(self._lane_min / minutes / self._lanes, 1.0),
+            "charger_use": min(meter.plugged_min / minutes / self._chargers, 1.0),
             "charger_saturation": meter.all_taken_min / minutes,
             "power_saturation": meter.held_back_min / minutes,
             "peak_kw": meter.peak_kw,
             "revenue_per_day": self._revenue / days,
-            "electricity_cost_per_day": (self._rack.charging.cost() + self._demand_cost) / days,
+            "electricity_cost_per_day": (self._energy_cost() + self._demand_cost) / days,
             "wear_cost_per_day": self._wear_cost / days,
             "queue_at_end": float(self._queue_at_end),
             "queue_growth_per_day": (self._queue_at_end - self._queue_at_start) / days,
@@ -113,6 +121,8 @@ class StationTally:
         notes = {
             "trucks": float(self._trucks),
             "trucks_wanted_kwh": self._trucks_kwh,
+            "most_lanes": float(self.most_lanes),
+            "most_packs": float(self.most_packs),
             "given_kwh": self._given_kwh,
         }
         return Figures(values, dict.fromkeys(shares, self.arrivals), notes)

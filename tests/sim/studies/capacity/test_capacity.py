@@ -13,8 +13,9 @@ QUICK = {"days": 5, "reps": 4, "warmup_days": 1, "workers": 1}
 @pytest.fixture(scope="module")
 def sized():
     return capacity(
-        station(),
+        station({"stations.chargers": 12}),
         targets="wait_min<=1.5",
+        lanes=1,
         packs="6..12",
         days=15,
         reps=10,
@@ -73,7 +74,7 @@ def test_the_search_finds_what_trying_every_design_would():
 def test_lanes_follow_from_the_load_when_only_packs_are_given():
     # M/D/1 cannot serve 18 an hour; M/D/2 waits 3.3 min.
     busy = station({"stations.swap_min": 5, "stations.traffic.arrivals_per_hour": 18})
-    result = capacity(busy, targets="wait_min<=6", packs=200, **QUICK | {"days": 2})
+    result = capacity(busy, targets="wait_min<=6", packs=60, chargers=60, **QUICK | {"days": 2})
     assert (result.best.lanes, result.bottleneck) == (2, "lanes")
     assert result.designs.endless_queue.tolist()[:2] == [True, False]
 
@@ -96,7 +97,7 @@ def test_when_nothing_meets_the_nearest_design_and_its_bottleneck_are_named(
     result = capacity(station(changes), targets="wait_min<=1", lanes=1, **counts, **QUICK)
     assert (result.ok, result.to_dict()["best"], result.bottleneck) == (False, None, bottleneck)
     assert result.answer.startswith("No design")
-    assert ("without end" in result.answer) == (bottleneck != "closures")
+    assert ("station S1 needs" in result.answer) == (bottleneck != "closures")
 
 
 def test_every_target_counts_and_losses_are_not_hidden():
@@ -104,7 +105,8 @@ def test_every_target_counts_and_losses_are_not_hidden():
     impatient = station({"stations.traffic.patience_min": 0})
     both = ["wait_min<=1", "lost_share<=7%"]
     assert capacity(impatient, targets=both, packs="8,10,12", **QUICK).best.packs == 10
-    assert "customers leave" in capacity(impatient, targets=both[0], packs="8,10", **QUICK).answer
+    unasked = capacity(impatient, targets=both[0], lanes=1, packs="2,12", chargers="2,12", **QUICK)
+    assert (unasked.best, unasked.to_dict()["targets"][1]) == ((1, 12, 12), "lost_share<=0.05")
 
 
 def test_all_stations_that_the_fleet_uses_are_sized_together_and_apart():
@@ -113,8 +115,8 @@ def test_all_stations_that_the_fleet_uses_are_sized_together_and_apart():
     plan = plan_of(scenario, "D a0 S1 D", "D a1 S1 D", "D a2 S1 D", "D a3 S2 D")
     result = capacity(scenario, plan, targets="wait_min<=0", days=1)
     assert result.sized_stations == ("S1", "S2")
-    assert result.best == (3, 3, 3)
-    assert result.tailored == {"S1": (3, 3, 3), "S2": (1, 1, 1)}
+    assert result.best == (3, 3, 1)
+    assert result.tailored == {"S1": (3, 3, 1), "S2": (1, 1, 1)}
     assert capacity(scenario, plan, station="S2", targets="wait_min<=0", days=1).best == (1, 1, 1)
     with pytest.raises(InputError, match="Nobody swaps at station S3"):
         capacity(scenario, plan, station="S3")
@@ -134,7 +136,11 @@ def test_counts_are_read_in_any_form(counts):
         ({"packs": "1..999999999"}, "from 1"),
         ({"packs": "1..9999", "lanes": "1..99"}, "narrower"),
         ({"packs": 3, "chargers": 5}, "more chargers"),
-        ({"station": "S9"}, "no station 'S9'"),
+        ({"station": "S9"}, "'S9'"),
+        ({"site_kw": "lots"}, "give auto"),
+        ({"site_kw": [0, 10]}, "above 0"),
+        ({"plugs": 2, "packs": 3}, "one kind"),
+        ({"plugs": 2, "station": "S1"}, "is a station"),
         ({"reps": 1}, "no interval"),
         ({"targets": "deep_share<=0.1"}, "no figure named deep_share"),
     ],

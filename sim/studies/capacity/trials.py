@@ -1,0 +1,119 @@
+"""Running designs, all on the same luck, and judging them by what they would do in the long run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from scenarios.clock import DAY_MIN
+from sim.studies.capacity.designs import Design, equipped
+from sim.studies.capacity.load import unlimited
+from sim.studies.evidence import rare
+from sim.studies.evidence.sample import Sample
+from sim.studies.evidence.targets import Target, Verdict
+from sim.studies.evidence.verdicts import Judgement, judge
+from sim.studies.running.long_run import measure_effect, settled, warmed_up, with_rare_events
+from sim.studies.running.runner import Runner
+from sim.world.run.job import Job
+
+SCOUTING_REPS = 2
+SCREENING_REPS = 4
+_LITTLE_DOWNTIME = 0.02  # up to here, outages seldom meet, so their effects add up
+
+
+class Bench:
+    """Whether a run happens to meet a rare outage must not decide a design. So such outages are
+    left out of the runs, and what they add in the long run is measured by planting them.
+    """
+
+    def __init__(
+        self, runner: Runner, job: Job, sites: Sequence[str], targets: Sequence[Target]
+    ) -> None:
+        self.runner, self.sites, self.targets = runner, sites, targets
+        self.reps = runner.options.reps_for(job.scenario)
+        self._asked = job
+        self._outages = self._rare_outages()
+        scenario = job.scenario
+        for site in self._outages.by_station if self._outages else ():
+            scenario = scenario.with_station(site, {"failures_per_day": 0})
+        quiet = frozenset(rare.refill_ids(scenario)) - frozenset(sites)
+        self.job = replace(job, scenario=scenario, quiet_stations=quiet)
+        self._reference: Sample | None = None
+        if job.plan:  # what goes wrong even without limits is not a design's fault
+            free = replace(self.job, scenario=unlimited(scenario, sites))
+            samples = runner.sample([free], min(self.reps, SCREENING_REPS), "Measuring the load")
+            [self._reference] = settled(runner, samples)
+            self.job = self._lengthened_like(self._reference.job_run)
+        self._jobs: dict[Design, Job] = {}
+        self._effects: dict[Job, tuple[rare.Effect, ...]] = {}
+        self._usual_effects: tuple[rare.Effect, ...] | None = None
+
+    def cost(self, design: Design) -> float:
+        return design.cost(self.job.scenario.settings.equipment) * len(self.sites)
+
+    def as_asked(self, design: Design) -> Job:
+        scenario = equipped(self._asked.scenario, dict.fromkeys(self.sites, design))
+        return replace(self._asked, scenario=scenario)
+
+    def job_with(self, designs: Mapping[str, Design]) -> Job:
+        return replace(self.job, scenario=equipped(self.job.scenario, designs))
+
+    def job_of(self, design: Design) -> Job:
+        if design not in self._jobs:
+            self._jobs[design] = self.job_with(dict.fromkeys(self.sites, design))
+        return self._jobs[design]
+
+    def prepare(self, designs: Sequence[Design], reps: int) -> None:
+        """Run several designs side by side, for `try_design` to find."""
+        jobs = list(map(self.job_of, designs))
+        if jobs[1:]:
+            self.runner.sample(jobs, reps, f"Trying {len(jobs)} designs")
+        if jobs and self._usual_effects is None:
+            self._usual_effects = self._effects_in(jobs[-1])
+
+    def try_design(self, design: Design, reps: int) -> Judgement:
+        trial = self.try_job(self.job_of(design), reps, f"Trying {design}")
+        self._jobs[design] = trial.sample.job_run
+        return trial
+
+    def try_job(
+        self, job: Job, reps: int, label: str, effects: tuple[rare.Effect, ...] | None = None
+    ) -> Judgement:
+        """Outages add what they do to the largest design, unless `effects` says otherwise."""
+        [sample] = self.runner.sample([job], reps, label)
+        sample = replace(sample, effects=effects or self._usual_effects or ())
+        if reps >= min(SCREENING_REPS, self.reps):
+            [sample] = settled(self.runner, [sample], self._fails)
+        return self.judge(sample)
+
+    def with_own_rare_events(self, trial: Judgement) -> Judgement:
+        sample = replace(trial.sample, effects=self._effects_in(trial.sample.job_run))
+        is_about_fleet = any(check.station is None for check in trial.checks)
+        if is_about_fleet or rare.outages_of(sample.job_run, sample.reps, self.sites):
+            [sample] = with_rare_events(self.runner, [sample])
+        return self.judge(sample)
+
+    def judge(self, sample: Sample) -> Judgement:
+        return judge(sample, self.targets, self.sites, self._reference)
+
+    def _fails(self, sample: Sample) -> bool:
+        return self.judge(sample).verdict == Verdict.FAILS
+
+    def _effects_in(self, job: Job) -> tuple[rare.Effect, ...]:
+        if self._outages and job not in self._effects:
+            effect = measure_effect(self.runner, job, self._outages, self.reps)
+            self._effects[job] = (replace(effect, is_left_out=True),)
+        return self._effects.get(job, ())
+
+    def _rare_outages(self) -> rare.Outages | None:
+        settings = {site: self._asked.scenario.refill_site(site) for site in self.sites}
+        seldom_down = [
+            site
+            for site, own in settings.items()
+            if own.failures_per_day * own.repair_min <= _LITTLE_DOWNTIME * DAY_MIN
+        ]
+        outages = rare.outages_of(self._asked, self.reps, seldom_down)
+        return outages if rare.are_rare([outages]) else None
+
+    def _lengthened_like(self, other: Job) -> Job:
+        if (other.days, other.warmup_days) == (self.job.days, self.job.warmup_days):
+            return self.job
+        return warmed_up(self.job, other.warmup_days)
