@@ -21,7 +21,8 @@ import simpy
 
 from planner.checking.checker import follow_routes
 from planner.model.problem import build_problem
-from planner.placement import place_swaps
+from planner.model.route import SiteRoute
+from planner.placement import place_refills
 from planner.planning import plan_routes
 from scenarios.loading import build_scenario, load_scenario
 from sim.world import Job, run_replication
@@ -95,8 +96,10 @@ def generated_fleet(
     }
     scenario = build_scenario(sites, settings=settings)
     problem = build_problem(scenario)
-    placed = (place_swaps(problem, own) for own in problem.stores.reshape(trucks, -1).tolist())
-    plan = follow_routes(problem, [[problem.depot, *stops] for stops in placed if stops])
+    placed = (
+        place_refills(problem, [*own, 0]) for own in problem.stores.reshape(trucks, -1).tolist()
+    )
+    plan = follow_routes(problem, [SiteRoute((0, *each.stops)) for each in placed if each])
     return Job(scenario, plan, days)
 
 
@@ -143,6 +146,10 @@ def main() -> None:
         compare_with_bare("metro", Job(metro, plan, 60), "legs", "leg")
         fixed = metro.with_settings({"policy.recourse": False})
         compare_with_bare("metro without recourse", Job(fixed, plan, 60), "legs", "leg")
+        region = load_scenario(options.data / "cases/region")
+        compare_with_bare(
+            "region", Job(region, plan_routes(region, iterations=20_000), 60), "legs", "leg"
+        )
     if "scaling" in options.parts:
         report_growth("metro, 30 to 300 days", Job(metro, plan, 30), Job(metro, plan, 300))
         for rule in ("immediate", "cheapest", "flattest"):

@@ -6,17 +6,20 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from scenarios.cargo import WEIGHT
 from scenarios.errors import InputError
 from sim.world.depots.charging_rules import make_depot
+from sim.world.depots.depot import Depot
 from sim.world.energy.packs import Packs
 from sim.world.energy.tariff import Tariff
+from sim.world.fleet.figures import depot_figures, fleet_figures, truck_figures
 from sim.world.fleet.fleet import Fleet
 from sim.world.fleet.tally import FleetTally
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
 from sim.world.run.job import MAX_DAYS, Job, check_job
 from sim.world.run.ledger import Ledger
-from sim.world.run.outcome import Figures, Replication, ratio
+from sim.world.run.outcome import Replication
 from sim.world.run.records import Sink
 from sim.world.stations.roster import Roster
 
@@ -50,62 +53,62 @@ class _World:
         self._context = context
         self._ledger = Ledger(context)
         self._tally = FleetTally(context.days, context.scenario.sites.ids)
-        self._depot = make_depot(context, packs, tariff, self._ledger)
         self._stations = Roster(context, packs, tariff)
+        self._depots: dict[int, Depot] = {}
         self._fleet = None
         if plan := context.job.plan:
+            for site in context.scenario.sites.depots.tolist():
+                self._depots[site] = make_depot(context, site, tariff, self._ledger)
             self._fleet = Fleet(
-                context, plan, self._stations, self._depot, self._ledger, self._tally
+                context, plan, self._stations, self._depots, packs, self._ledger, self._tally
             )
 
     def run(self) -> Replication:
-        context, env, sites = self._context, self._context.env, self._context.scenario.sites
+        env = self._context.env
         env.run(env.process(self._keep_time()))
         self._record_packs()
-        context.hand_over_rows()
-        daily_cost = self._ledger.daily_cost()
-        pending_kg = self._fleet.orders.pending_kg if self._fleet else 0.0
-        depots = [sites.ids[site] for site in sites.depots] if self._fleet else []
+        self._context.hand_over_rows()
+        return self._outcome()
+
+    def _outcome(self) -> Replication:
+        context, ledger, tally, depots = self._context, self._ledger, self._tally, self._depots
+        pending_kg = self._fleet.orders.pending.demand[:, WEIGHT].sum() if self._fleet else 0.0
+        by_type = {name: tally.total(name) for name in context.scenario.vehicle_types}
         return Replication(
-            metrics=self._tally.figures(
-                float(daily_cost.sum()), self._depot.peak_kw, self._depot.grid_kwh, pending_kg
+            metrics=fleet_figures(
+                context, tally.total(), ledger, depots.values(), float(pending_kg)
             ),
             stations={station.id: station.tally.figures() for station in self._stations.running},
-            daily_cost=daily_cost,
-            bill=self._ledger.mean_by_item(),
-            routes=self._tally.routes(),
-            stops=self._tally.stops(),
-            depots={name: self._depot_figures() for name in depots},
-            daily_trucks=dict.fromkeys(context.scenario.vehicle_types, self._tally.daily_trucks()),
-            depot_missing_kwh={name: np.array(self._depot.missing_kwh) for name in depots},
+            daily_cost=ledger.daily_cost(),
+            bill=ledger.mean_by_item(),
+            routes=tally.routes(),
+            stops=tally.stops(),
+            depots={
+                depot.id: depot_figures(depot, tally.total(depot=site), context.days)
+                for site, depot in depots.items()
+            },
+            vehicle_types={
+                name: truck_figures(context, total, ledger, name) for name, total in by_type.items()
+            },
+            bill_by_type={name: ledger.mean_by_item(name) for name in by_type},
+            daily_trucks={name: np.array(total.trucks_out) for name, total in by_type.items()},
+            depot_missing_kwh={depot.id: np.array(depot.missing_kwh) for depot in depots.values()},
+            station_missing_kwh={
+                station.id: np.array(station.tally.missing_kwh)
+                for station in self._stations.running
+            },
             visited_stations=tuple(sorted(self._stations.visited)),
         )
 
-    def _depot_figures(self) -> Figures:
-        depot, total, days = self._depot, self._tally.total(), self._context.days
-        lost_kwh = depot.missing_kwh[-1] - depot.missing_kwh[days.first_counted - 1]
-        values = {
-            "peak_kw": depot.peak_kw,
-            "kwh_per_day": depot.grid_kwh / days.count,
-            "need_kwh_per_day": (depot.grid_kwh + lost_kwh / depot.settings.efficiency)
-            / days.count,
-            "morning_soc": ratio(total.morning_soc, total.shifts),
-            "short_night_share": ratio(total.short_nights, total.shifts),
-            "trucks_per_day": total.shifts / days.count,
-            "most_trucks": float(self._tally.daily_trucks().max()),
-        }
-        return Figures(values, {"short_night_share": total.shifts})
-
     def _keep_time(self) -> Process:
         days, env, stations = self._context.days, self._context.env, self._stations.running
-        fleet_work = []
-        if self._fleet:
-            fleet_work = [env.process(self._fleet.run()), env.process(self._depot.bill_demand())]
+        fleet_work = [env.process(self._fleet.run())] if self._fleet else []
+        fleet_work += [env.process(depot.bill_demand()) for depot in self._depots.values()]
         for period in days.billing_periods():
             for day in range(period.first_day, period.last_day + 1):
                 yield from self._pass_day(day)
             for station in stations:
-                station.tally.end_period(period, len(station.queue))
+                station.tally.end_period(period)
         day = days.last + 1
         while any(work.is_alive for work in fleet_work) or (
             day <= days.last + _MOST_EXTRA_DAYS and any(each.is_busy for each in stations)
@@ -129,7 +132,9 @@ class _World:
     def _record_packs(self) -> None:
         places = [(f"station {each.id}", each.rack.close_down()) for each in self._stations]
         if self._fleet:
-            places += [(f"truck {truck.name}", [truck.pack]) for truck in self._fleet.trucks]
+            places += [
+                (f"truck {truck.name}", [truck.pack]) for truck in self._fleet.electric_trucks()
+            ]
         if rows := self._context.rows:
             rows["packs"] += sorted(
                 (

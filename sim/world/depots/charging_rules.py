@@ -2,15 +2,15 @@
 
 import math
 import numbers
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import partial
 
 from scenarios.energy import TOLERANCE_KWH
 from scenarios.errors import InputError
-from sim.world.depots.depot import Depot
+from sim.world.depots.depot import OVERNIGHT, Depot
 from sim.world.depots.truck import Truck
 from sim.world.energy.chargers import Charge
-from sim.world.energy.packs import Packs
 from sim.world.energy.tariff import Tariff
 from sim.world.run.context import TOLERANCE_MIN, Context
 from sim.world.run.hooks import ChargingDecision, DepotView, ParkedTruck
@@ -20,13 +20,14 @@ _SHORTEST_PAUSE_MIN = 1.0  # between the times that a rule asks for, so that eve
 _SLACK_KW = 1e-6
 
 
-def make_depot(context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> Depot:
+def make_depot(context: Context, site: int, tariff: Tariff, ledger: Ledger) -> Depot:
     rules = {"immediate": Depot, "cheapest": CheapestDepot, "flattest": FlattestDepot}
-    rule = OwnRuleDepot if context.job.charging_rule else rules[context.settings.depot.charging]
-    return rule(context, packs, tariff, ledger)
+    charging = context.scenario.depot(context.scenario.sites.ids[site]).charging
+    rule = OwnRuleDepot if context.job.charging_rule else rules[charging]
+    return rule(context, site, tariff, ledger)
 
 
-class _PacedDepot(Depot):
+class _PacedDepot(Depot, ABC):
     """Where plugs are scarce, trucks take them in `turns` groups of `at_a_time`."""
 
     turns = at_a_time = 1
@@ -35,6 +36,17 @@ class _PacedDepot(Depot):
         truck_count = max(truck_count, 1)
         self.turns = math.ceil(truck_count / (self.settings.plugs or truck_count))
         self.at_a_time = math.ceil(truck_count / self.turns)
+
+    def request_power(self, truck: Truck) -> None:
+        """A truck that leaves before the night is over takes all that it can get."""
+        if self.parked[truck] == OVERNIGHT:
+            self.pace(truck)
+        else:
+            super().request_power(truck)
+
+    @abstractmethod
+    def pace(self, truck: Truck) -> None:
+        """Ask for power for a truck that stays until `depart_min`."""
 
     def steady_kw(self, kwh: float, end_min: float) -> float:
         """The power that gives `kwh` in one turn, if all turns are to be over by `end_min`."""
@@ -49,7 +61,7 @@ class FlattestDepot(_PacedDepot):
         super().plan_night(truck_count)
         self.chargers.count = self.at_a_time
 
-    def request_power(self, truck: Truck) -> None:
+    def pace(self, truck: Truck) -> None:
         kw = self.steady_kw(self.need_kwh(truck), self.depart_min)
         if kw > self.settings.plug_kw:
             # Even turns no longer fit into the night, so no plug may stand idle.
@@ -75,7 +87,7 @@ class CheapestDepot(_PacedDepot):
             self.context.call_at(change_min, partial(self._change_price, change_min))
         super().resume()
 
-    def request_power(self, truck: Truck) -> None:
+    def pace(self, truck: Truck) -> None:
         settings = self.settings
         share_kw = min(settings.plug_kw, self.chargers.site_kw / self.at_a_time)
         later_kwh = share_kw / self.turns * self._cheaper_hours
@@ -94,8 +106,8 @@ class CheapestDepot(_PacedDepot):
 class OwnRuleDepot(Depot):
     """Asks the user's rule at every change, and holds it to the depot's limits."""
 
-    def __init__(self, context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> None:
-        super().__init__(context, packs, tariff, ledger)
+    def __init__(self, context: Context, site: int, tariff: Tariff, ledger: Ledger) -> None:
+        super().__init__(context, site, tariff, ledger)
         self._charges: dict[Truck, Charge[Truck]] = {}
         self._ask_again_min: float | None = None
 
@@ -133,15 +145,22 @@ class OwnRuleDepot(Depot):
             self.resume()
 
     def _view(self) -> DepotView:
-        needs = ((each.name, self.need_kwh(each, self._charges.get(each))) for each in self.parked)
+        trucks = tuple(
+            ParkedTruck(
+                truck.name, need_kwh, self.depart_min if leaves_min == OVERNIGHT else leaves_min
+            )
+            for truck, leaves_min in self.parked.items()
+            if (need_kwh := self.need_kwh(truck, self._charges.get(truck)))
+        )
         return DepotView(
             time_min=self.context.env.now,
             depart_min=self.depart_min,
-            trucks=tuple(ParkedTruck(name, need_kwh) for name, need_kwh in needs if need_kwh),
+            trucks=trucks,
             plugs=self.chargers.count,
             plug_kw=self.settings.plug_kw,
             site_kw=self.chargers.site_kw,
             price_kwh=self.tariff.price_kwh,
+            id=self.id,
         )
 
 

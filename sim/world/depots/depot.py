@@ -1,22 +1,25 @@
-"""The depot, where trucks charge at once. The other charging rules build on this one."""
+"""A depot whose trucks charge at once. The other charging rules build on this one."""
 
 import math
 from array import array
+from collections.abc import Mapping
 
 from scenarios.energy import TOLERANCE_KWH
-from scenarios.prices import depot_deep_surcharge, split_tiers
+from scenarios.prices import split_tiers
 from sim.world.depots.truck import Truck
 from sim.world.energy.chargers import Charge, Chargers
-from sim.world.energy.packs import Packs
 from sim.world.energy.tariff import Tariff
-from sim.world.run.context import Context, Process
+from sim.world.run.context import TOLERANCE_MIN, Context, Process
 from sim.world.run.days import midnight_min
 from sim.world.run.ledger import Ledger
 
+OVERNIGHT = math.inf  # when a truck leaves that has no more to do before the next working day
+
 
 class Depot:
-    def __init__(self, context: Context, packs: Packs, tariff: Tariff, ledger: Ledger) -> None:
-        self.settings = settings = context.settings.depot
+    def __init__(self, context: Context, site: int, tariff: Tariff, ledger: Ledger) -> None:
+        self.id = context.scenario.sites.ids[site]
+        self.settings = settings = context.scenario.depot(self.id)
         self.chargers: Chargers[Truck] = Chargers(
             context.env,
             settings.plugs,
@@ -25,19 +28,16 @@ class Depot:
             self._bill,
             self._reach_target,
         )
-        self.parked: dict[Truck, None] = {}  # those not full, in the order in which they came
-        self.depart_min = 0.0  # when trucks next go out
-        self.peak_kw = 0.0
-        self.grid_kwh = 0.0
         self.trucks: list[Truck] = []  # all that are based here
-        self.missing_kwh = array("d")  # from their packs, on each morning
+        # Those that are here and not full, in the order in which they came, and when they leave.
+        self.parked: dict[Truck, float] = {}
+        self.depart_min = 0.0  # when the next working day starts
+        self.missing_kwh = array("d")  # from the trucks' packs, on each morning
+        self.peak_kw = self.grid_kwh = self.cost = 0.0  # of the counted days
         self.context = context
-        self.packs = packs
         self.tariff = tariff
         self._ledger = ledger
-        self._deep_soc = context.settings.prices.deep_soc
-        self._surcharge = depot_deep_surcharge(context.settings)
-        self._is_closed = False
+        self._last_night_ends: dict[Truck, float] | None = None  # once the run's days are over
 
     def take_stock(self) -> None:
         """Note how far from full the trucks are."""
@@ -46,25 +46,39 @@ class Depot:
             missing_kwh -= self.chargers.level_kwh(charge) - charge.pack.level_kwh
         self.missing_kwh.append(max(missing_kwh, 0.0))
 
-    def start_day(self, day: int, leaving: list[Truck]) -> None:
-        """Let trucks go with what they have. Those that stay charge on."""
+    def start_day(self, day: int, departures_min: Mapping[Truck, float]) -> None:
+        """Let the trucks that are due go with what they have. The others charge on."""
         self.interrupt()
-        for truck in leaving:
-            self.parked.pop(truck, None)
+        truck_count = len(self.parked.keys() | departures_min.keys())
+        due_min = self.context.env.now + TOLERANCE_MIN
+        self.parked = {
+            truck: min(leaves_min, departures_min.get(truck, OVERNIGHT))
+            for truck, leaves_min in self.parked.items()
+            if departures_min.get(truck, OVERNIGHT) > due_min
+        }
         days = self.context.days
         self.depart_min = days.morning_min(days.next_worked(day))
-        self.plan_night(len(self.parked) + len(leaving))
+        self.plan_night(truck_count)
         self.resume()
 
     def interrupt(self) -> None:
         """Take every truck off its plug."""
         self.chargers.stop_all()
-        self.parked = {truck: None for truck in self.parked if self.need_kwh(truck)}
+        self.parked = {truck: until for truck, until in self.parked.items() if self.need_kwh(truck)}
 
-    def plug_in(self, truck: Truck) -> None:
-        if self.need_kwh(truck) and not self._is_closed:
-            self.parked[truck] = None
+    def plug_in(self, truck: Truck, leaves_min: float = OVERNIGHT) -> None:
+        if self._last_night_ends is not None:
+            leaves_min = min(leaves_min, self._last_night_ends.get(truck, 0.0))
+        if self.need_kwh(truck) and leaves_min > self.context.env.now:
+            self.parked[truck] = leaves_min
             self.request_power(truck)
+
+    def unplug(self, truck: Truck) -> None:
+        """Let a truck go with what it has."""
+        if truck in self.parked:
+            if charge := next((each for each in self.chargers if each.owner is truck), None):
+                self.chargers.stop(charge)
+            self.release(truck)
 
     def need_kwh(self, truck: Truck, charge: Charge[Truck] | None = None) -> float:
         """The grid energy that fills a truck. One that is drawing power has a `charge`."""
@@ -85,7 +99,7 @@ class Depot:
         self.chargers.request(Charge(truck, pack, self.settings.plug_kw, pack.capacity_kwh))
 
     def release(self, truck: Truck) -> None:
-        """Called when a truck is full."""
+        """Called when a truck is full, or leaves."""
         del self.parked[truck]
 
     def bill_demand(self) -> Process:
@@ -93,24 +107,35 @@ class Depot:
 
         A month ends at midnight, but the warm-up and the run end with their last night.
         """
-        days = self.context.days
+        context, days = self.context, self.context.days
         for period in days.billing_periods():
-            if period.last_day in (days.first_counted - 1, days.last):
-                yield self.context.until(self._night_end_min(period.last_day))
+            if period.last_day == days.last:
+                yield from self._end_last_night()
+            elif period.last_day == days.first_counted - 1:
+                yield context.until(days.morning_min(days.first_counted))
             else:
-                yield self.context.until(midnight_min(period.last_day + 1))
+                yield context.until(midnight_min(period.last_day + 1))
             peak_kw = self.chargers.read().peak_kw
-            self._ledger.charge_demand(period, peak_kw)
+            cost = self._ledger.charge_demand(period, peak_kw)
             if days.counts(period.last_day):
                 self.peak_kw = max(self.peak_kw, peak_kw)
+                self.cost += cost
         self.chargers.stop_all()
-        self.take_stock()
         self.parked.clear()
-        self._is_closed = True
 
-    def _night_end_min(self, day: int) -> float:
-        days = self.context.days
-        return days.morning_min(days.next_worked(day) if day == days.last else day + 1)
+    def _end_last_night(self) -> Process:
+        """Each truck charges until it would leave on the next working day."""
+        context, day = self.context, self.context.days.next_worked(self.context.days.last)
+        yield context.until(context.days.morning_min(day))
+        self.take_stock()
+        starts_min = {truck: midnight_min(day) + truck.start_min for truck in self.trucks}
+        now = context.env.now + TOLERANCE_MIN
+        self._last_night_ends = {truck: start for truck, start in starts_min.items() if start > now}
+        if self._last_night_ends:
+            self.start_day(day, starts_min)
+        for truck, start_min in sorted(self._last_night_ends.items(), key=lambda item: item[1]):
+            yield context.until(start_min)
+            self.unplug(truck)
 
     def _reach_target(self, charge: Charge[Truck]) -> None:
         self.chargers.stop(charge)
@@ -121,7 +146,7 @@ class Depot:
     def _bill(self, charge: Charge[Truck], from_kwh: float, end_min: float) -> None:
         """Bill a stretch at constant power, by the hour's price and by tier."""
         context, truck, efficiency = self.context, charge.owner, self.settings.efficiency
-        deep_kwh = self._deep_soc * charge.pack.capacity_kwh
+        deep_kwh = truck.deep_soc * charge.pack.capacity_kwh
         start_min = charge.since_min
         grid_kwh = cost = 0.0
         for hours, price_kwh in self.tariff.pieces(start_min, end_min):
@@ -130,19 +155,20 @@ class Depot:
                 below_kwh = split_tiers(from_kwh, from_kwh + kwh * efficiency, deep_kwh)[1]
                 from_kwh += kwh * efficiency
                 deep_grid_kwh = min(below_kwh / efficiency, kwh)
-                deep_price_kwh = price_kwh + self._surcharge
-                self._ledger.charge(
-                    truck.day, truck.name, "depot_deep", deep_grid_kwh, deep_price_kwh
-                )
+                deep_price_kwh = price_kwh + truck.deep_surcharge_kwh
+                truck.account.charge(truck.day, "depot_deep", deep_grid_kwh, deep_price_kwh)
                 cost += deep_grid_kwh * deep_price_kwh
                 grid_kwh += deep_grid_kwh
                 kwh = 0.0 if math.isclose(kwh, deep_grid_kwh) else kwh - deep_grid_kwh
-            self._ledger.charge(truck.day, truck.name, "depot", kwh, price_kwh)
+            truck.account.charge(truck.day, "depot", kwh, price_kwh)
             cost += kwh * price_kwh
             grid_kwh += kwh
+        truck.account.draw(truck.day, grid_kwh)
         if truck.day >= context.days.first_counted:
             self.grid_kwh += grid_kwh
+            self.cost += cost
         if context.rows:
-            context.rows["charges"].append(
-                (context.rep, truck.name, start_min, end_min, charge.kw, grid_kwh, cost)
-            )
+            context.rows["charges"].append((
+                context.rep, truck.name, start_min, end_min, charge.kw, grid_kwh, cost, self.id,
+                charge.pack.capacity_kwh,
+            ))  # fmt: skip

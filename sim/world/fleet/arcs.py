@@ -5,7 +5,7 @@ import functools
 import itertools
 from typing import NamedTuple
 
-from planner.model.problem import Problem
+from planner.model.vehicle import Vehicle
 from scenarios.clock import DAY_MIN
 from scenarios.conditions import expected_slowdown
 from scenarios.settings import Settings
@@ -24,17 +24,17 @@ class Arc(NamedTuple):
 
 
 class Arcs:
-    """The cache does not refer back to this object, so its problem is freed as soon as it is."""
+    """The cache does not refer back to this object, so its tables are freed as soon as it is."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.between = functools.lru_cache(_CACHED_ARCS)(functools.partial(_look_up, problem))
+    def __init__(self, vehicle: Vehicle) -> None:
+        self.between = functools.lru_cache(_CACHED_ARCS)(functools.partial(_look_up, vehicle))
 
 
-def _look_up(problem: Problem, origin: int, site: int) -> Arc:
-    energy = problem.energy
+def _look_up(vehicle: Vehicle, origin: int, site: int) -> Arc:
+    energy = vehicle.energy
     return Arc(
-        problem.km.item(origin, site),
-        problem.minutes.item(origin, site),
+        vehicle.km.item(origin, site),
+        vehicle.minutes.item(origin, site),
         energy.empty_kwh.item(origin, site),
         energy.per_kg_kwh.item(origin, site),
         None if energy.hills is None else energy.hills[origin, site].tolist(),

@@ -25,10 +25,10 @@ class Drive:
         self.truck = truck
         self.km = self.kwh = self.deep_km = 0.0
         self.is_stranded = False
-        self.consumption = day.weather  # seen so far, as a multiple of `Leg.flat_kwh`
+        self.consumption = day.subfleet.cold  # seen so far, as a multiple of `Leg.flat_kwh`
         self._subfleet = day.subfleet
         self._logbook = logbook
-        self._energy_factor = energy_noise * day.weather
+        self._energy_factor = energy_noise * day.subfleet.cold
         self._truck_noise = travel_noise
         self._site_noise = day.travel_noise
         self._breakdown_km = breakdown_km
@@ -38,8 +38,8 @@ class Drive:
         """Drive `leg`, or as much of it as the pack lasts."""
         truck, subfleet = self.truck, self._subfleet
         pack = truck.pack
-        km, level_kwh = leg.km, pack.level_kwh
-        minutes = leg.minutes * self._truck_noise * self._site_noise[leg.site]
+        site, km, level_kwh = leg.stop.site, leg.km, pack.level_kwh
+        minutes = leg.minutes * self._truck_noise * self._site_noise[site]
         delay_kwh = (minutes - leg.minutes) * subfleet.auxiliary_kwh_per_min
         flat_kwh = (leg.flat_kwh + delay_kwh) * self._energy_factor
         arrive_kwh = lowest_kwh = level_kwh - flat_kwh
@@ -63,7 +63,7 @@ class Drive:
             minutes = subfleet.traffic.duration_min(truck.time_min, minutes)
         if self.km > self._breakdown_km:
             minutes += self._break_down(leg)
-        truck.site = leg.site
+        truck.site = site
         truck.time_min += minutes
         if leg.flat_kwh:
             self._planned_flat_kwh += leg.flat_kwh
@@ -75,5 +75,5 @@ class Drive:
         self._breakdown_km = math.inf
         logbook.totals.breakdowns += 1
         logbook.bill("repair", 1, settings.prices.repair)
-        logbook.note("breakdown", f"on the way to {self._subfleet.problem.ids[leg.site]}")
+        logbook.note("breakdown", f"on the way to {self._subfleet.problem.ids[leg.stop.site]}")
         return settings.uncertainty.repair_min

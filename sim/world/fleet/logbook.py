@@ -3,21 +3,17 @@
 from sim.world.depots.truck import Truck
 from sim.world.fleet.tally import Totals
 from sim.world.run.context import Context
-from sim.world.run.ledger import Ledger
 
 
 class Logbook:
-    def __init__(
-        self, context: Context, ledger: Ledger, totals: Totals, truck: Truck, day: int
-    ) -> None:
+    def __init__(self, context: Context, totals: Totals, truck: Truck, day: int) -> None:
         self.totals = totals
         self._context = context
-        self._ledger = ledger
         self._truck = truck
         self._day = day
 
     def bill(self, item: str, quantity: float, unit_price: float) -> None:
-        self._ledger.charge(self._day, self._truck.name, item, quantity, unit_price)
+        self._truck.account.charge(self._day, item, quantity, unit_price)
 
     def note(self, event: str, reason: str) -> None:
         """Record an event at the truck's place and time."""

@@ -1,38 +1,27 @@
 """A driver who asks the user's own swap policy before each arc."""
 
+from typing import Any
+
 from scenarios.errors import InputError
-from sim.world.fleet.drive import Drive
+from scenarios.travel import NO_ROAD_KM
 from sim.world.fleet.driver import Driver
-from sim.world.fleet.legs import Leg
-from sim.world.fleet.logbook import Logbook
-from sim.world.fleet.workday import Workday
+from sim.world.fleet.legs import Stop
 from sim.world.run.hooks import StationView, SwapPolicy, TruckView
-from sim.world.stations.roster import Roster
 
 
 class PolicyDriver(Driver):
-    def __init__(
-        self,
-        policy: SwapPolicy,
-        day: Workday,
-        drive: Drive,
-        legs: list[Leg],
-        stations: Roster,
-        logbook: Logbook,
-    ) -> None:
-        super().__init__(day, drive, legs, stations, logbook)
+    """The policy replaces the plan's swaps. Any calls at chargers stay as planned."""
+
+    def __init__(self, policy: SwapPolicy, *driver: Any) -> None:
+        super().__init__(*driver)
         self._policy = policy
 
     def must_think(self) -> bool:
         return True
 
     def think(self) -> None:
-        problem = self.day.subfleet.problem
-        stops = [*self.stores_ahead(), problem.depot]
-        tried = self.stations_just_tried()
-        offered = {
-            problem.ids[site]: site for site in problem.stations.tolist() if site not in tried
-        }
+        stops = [stop for stop in self.stops_ahead() if stop.kind != "station"]
+        offered = self._offered(stops[0].site)
         view = self._view(stops[0], list(offered.values()))
         answer = self._policy(view)
         if answer is not None:
@@ -45,21 +34,32 @@ class PolicyDriver(Driver):
             stops.insert(0, offered[answer])
         self.follow(stops)
 
-    def _view(self, next_stop: int, offered: list[int]) -> TruckView:
+    def _offered(self, next_site: int) -> dict[str, Stop]:
+        subfleet, tried = self.day.subfleet, self.stations_just_tried()
+        km = subfleet.vehicle.km
+        return {
+            subfleet.problem.ids[site]: Stop(site, "station")
+            for site in subfleet.vehicle.stations.tolist()
+            if site not in tried
+            and max(km[self.truck.site, site], km[site, next_site]) < NO_ROAD_KM
+        }
+
+    def _view(self, next_stop: Stop, offered: list[Stop]) -> TruckView:
         truck, subfleet, consumption = self.truck, self.day.subfleet, self.drive.consumption
         load_kg = self.legs[self.step].load_kg
         direct = subfleet.legs.leg(truck.site, next_stop, load_kg)
         stations = []
-        for site in offered:
-            station, leg = self.stations[site], subfleet.legs.leg(truck.site, site, load_kg)
+        for stop in offered:
+            station, leg = self.stations[stop.site], subfleet.legs.leg(truck.site, stop, load_kg)
+            onward_km = subfleet.legs.arcs.between(stop.site, next_stop.site).km
             stations.append(
                 StationView(
                     id=station.id,
                     kwh=leg.peak_kwh(consumption),
-                    detour_km=leg.km + subfleet.legs.arcs.between(site, next_stop).km - direct.km,
+                    detour_km=leg.km + onward_km - direct.km,
                     is_open=station.is_open,
                     queue=len(station.queue),
-                    ready_packs=station.rack.ready,
+                    ready_packs=station.ready_packs,
                 )
             )
         return TruckView(
@@ -68,7 +68,8 @@ class PolicyDriver(Driver):
             site=subfleet.problem.ids[truck.site],
             level_kwh=truck.pack.level_kwh,
             capacity_kwh=truck.pack.capacity_kwh,
-            next_stop=subfleet.problem.ids[next_stop],
+            next_stop=subfleet.problem.ids[next_stop.site],
             next_kwh=direct.peak_kwh(consumption),
             stations=tuple(stations),
+            vehicle_type=subfleet.vehicle.type_name,
         )

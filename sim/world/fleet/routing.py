@@ -1,88 +1,145 @@
-"""The routes of each day: the plan as it is kept, or as it is made anew."""
+"""A plan as the world drives it: by site index, with a row for each call at a store."""
 
-import itertools
-from dataclasses import dataclass
+import weakref
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from planner.checking.given import check_sites
+from planner.checking.given import site_routes
+from planner.model.driving import walk
 from planner.model.plan import Plan
-from planner.model.problem import build_problem
+from planner.model.problem import Problem, build_problem
+from planner.model.route import SiteRoute
 from scenarios.arrays import Floats
-from scenarios.cargo import WEIGHT
 from scenarios.scenario import Scenario
-from sim.world.fleet.legs import Leg
+from sim.world.fleet.legs import REFILLS
 from sim.world.fleet.subfleet import Subfleet
 from sim.world.fleet.tally import LegKey, next_leg_key
-from sim.world.run.context import Context
 
-_ITERATIONS_PER_STORE = 200
+_WHOLE = 0.999  # parts of an order that come to this much were meant to be all of it
 
 
-@dataclass(frozen=True)
 class Itinerary:
-    """A route by site index."""
+    """One route. Its calls at stores are the routing's rows from `first_row` on."""
 
-    stops: list[int]  # after the depot that it starts from
-    legs: list[Leg]  # with the orders that it was planned for
+    def __init__(self, problem: Problem, route: SiteRoute, first_row: int, has_truck: bool) -> None:
+        vehicle = problem.vehicles[route.vehicle]
+        self.subfleet = route.vehicle
+        self.depart_min = vehicle.start_min if route.depart_min is None else route.depart_min
+        self.trips = [route.stops[trip.start + 1 : trip.stop - 1] for trip in route.trips]
+        self.charge_kwh = route.charge_kwh
+        self.calls = [  # at stores: the site, the trip from 0, and the share of its order
+            (route.stops[at], number, route.share(at))
+            for number, trip in enumerate(route.trips)
+            for at in trip
+            if problem.kinds[route.stops[at]] == "store"
+        ]
+        self.rows = slice(first_row, first_row + len(self.calls))
+        self.has_truck = has_truck and bool(self.calls)
+        self._problem = problem
+        self._route = route
 
     def leg_keys(self) -> list[LegKey]:
+        stops = self._route.stops
         driven: set[LegKey] = set()
-        arcs = itertools.pairwise([self.stops[-1], *self.stops])
-        return [next_leg_key(driven, 1, origin, site) for origin, site in arcs]
+        return [
+            next_leg_key(driven, number, stops[at - 1], stops[at])
+            for number, trip in enumerate(self._route.trips, 1)
+            for at in trip[1:]
+        ]
+
+    @cached_property
+    def refill_starts_min(self) -> dict[int, float]:
+        """For each station or charger, the latest time at which the plan starts to refill there."""
+        steps = walk(self._problem, self._route)
+        return {step.task.site: step.start_min for step in steps if step.kind in REFILLS}
 
 
 class Routing:
-    """A plan by site index, for the orders and the weather that it was made for."""
+    """Arrays have a row for each call at a store, or for each trip."""
 
-    def __init__(
-        self, scenario: Scenario, subfleet: Subfleet, plan: Plan, demand: Floats, weather: float
-    ) -> None:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
         self.plan = plan
-        self.demand = demand
-        self._weather = weather
-        drops_kg = demand[:, WEIGHT].tolist()
-        routes = [
-            Itinerary(stops, subfleet.legs.lay_out(stops[-1], stops, drops_kg))
-            for stops in _stops(scenario, plan)
+        self.routes: list[Itinerary] = []
+        taken: Counter[str] = Counter()
+        row = 0
+        for route in site_routes(problem, plan):
+            vehicle = problem.vehicles[route.vehicle]
+            has_truck = vehicle.count is None or taken[vehicle.type_name] < vehicle.count
+            self.routes.append(Itinerary(problem, route, row, has_truck))
+            taken[vehicle.type_name] += self.routes[-1].has_truck
+            row = self.routes[-1].rows.stop
+        calls = [
+            (site, index, trip, share)
+            for index, route in enumerate(self.routes)
+            for site, trip, share in route.calls
         ]
-        self.routes = routes[: scenario.settings.vehicle.count]
-        self.surplus = routes[len(self.routes) :]  # for which there is no truck
-        stores = [[leg.site for leg in route.legs if leg.kind == "store"] for route in routes]
-        self.route_of = {store: number for number, own in enumerate(stores, 1) for store in own}
-        stores = stores[: len(self.routes)]
-        self.stores = np.array(list(itertools.chain(*stores)), dtype=np.int64)
-        self.starts = np.cumsum([0, *map(len, stores)])[:-1]
+        self.stores, self.route_of, self.trip_number = (
+            np.array([call[column] for call in calls], dtype=np.int64) for column in range(3)
+        )
+        shares = np.array([call[3] for call in calls], dtype=float)
+        served = np.bincount(self.stores, shares, len(problem.ids))[self.stores]
+        is_driven = np.array([route.has_truck for route in self.routes], dtype=bool)[self.route_of]
+        self._shares = (is_driven * shares / np.where(served < _WHOLE, 1.0, served))[:, None]
+        is_first = np.diff([self.route_of, self.trip_number], prepend=-1).any(axis=0)
+        self.trip_starts = np.flatnonzero(is_first)
+        self.trip_of = np.cumsum(is_first) - 1
+        subfleets = np.array([route.subfleet for route in self.routes], dtype=np.int64)
+        self._subfleet_of = subfleets[self.route_of]
+        capacities = np.array([vehicle.capacity for vehicle in problem.vehicles])
+        self.trip_limits = capacities[self._subfleet_of[self.trip_starts]]
+        self.is_first_call = np.zeros(len(calls), dtype=bool)  # of those at its store
+        self.is_first_call[np.unique(self.stores, return_index=True)[1]] = True
+        self._has_splits = not self.is_first_call.all()
+        self._site_count = len(problem.ids)
 
-    def is_for(self, demand: Floats, weather: float) -> bool:
-        return weather == self._weather and np.allclose(demand, self.demand, rtol=1e-12, atol=0)
+    def shares_on(self, subfleets: Sequence[Subfleet]) -> Floats:
+        """Each call's share of its store's goods: none without a truck that may call today."""
+        allowed = np.array([each.allowed for each in subfleets])
+        return self._shares * allowed[self._subfleet_of, self.stores, None]
 
-    def changed_routes(self, goods: Floats) -> list[bool]:
-        """For each route, whether its load is not the one that it was planned for."""
-        if not self.routes:
-            return []
-        is_changed = (goods != self.demand).any(axis=1)[self.stores]
-        return np.logical_or.reduceat(is_changed, self.starts).tolist()
+    def trip_rows(self, trip: int) -> slice:
+        return slice(*np.searchsorted(self.trip_of, [trip, trip + 1]))
 
+    def by_site(self, goods: Floats) -> Floats:
+        """The goods of all calls, added up for each site."""
+        total = np.zeros((self._site_count, goods.shape[1]))
+        if self._has_splits:
+            np.add.at(total, self.stores, goods)
+        else:
+            total[self.stores] = goods
+        return total
 
-def plan_anew(context: Context, day: int, demand: Floats, yesterday: Plan) -> Plan:
-    """A plan for `demand`, at an effort that does not depend on the machine."""
-    from planner.planning import solve
-
-    if not demand.any():
-        return Plan(())
-    return solve(
-        build_problem(context.scenario, context.days.date(day), demand),
-        seed=context.job.seed,
-        iterations=context.settings.policy.replan_iterations
-        or _ITERATIONS_PER_STORE * int(demand.any(axis=1).sum()),
-        warm_start=yesterday,
-        raise_interrupt=True,
-    )
+    def by_route(self, flags: NDArray[np.bool_]) -> list[int]:
+        """For each route, how many of its calls are flagged."""
+        return np.bincount(self.route_of[flags], minlength=len(self.routes)).tolist()
 
 
-def _stops(scenario: Scenario, plan: Plan) -> list[list[int]]:
-    check_sites(plan, scenario)
-    sites = scenario.sites
-    routes = [[sites.index[stop] for stop in route.stops[1:]] for route in plan.routes]
-    return [stops for stops in routes if any(sites.kinds[stop] == "store" for stop in stops)]
+class _Layout(NamedTuple):
+    problem: Problem
+    subfleets: list[Subfleet]
+    routing: Routing
+
+
+_LATEST: weakref.WeakKeyDictionary[Scenario, _Layout] = weakref.WeakKeyDictionary()
+
+
+def lay_out_plan(scenario: Scenario, plan: Plan) -> tuple[list[Subfleet], Routing]:
+    """Shared by a scenario's replications, since a problem grows with the square of the sites.
+
+    For the same reason only the latest is kept: a study holds on to hundreds of scenarios.
+    """
+    layout = _LATEST.get(scenario)
+    if layout is None or layout.routing.plan is not plan:
+        _LATEST.clear()
+        if layout:
+            problem, subfleets, _ = layout
+        else:
+            problem = build_problem(scenario, scenario.start_date)
+            subfleets = [Subfleet(scenario, problem, vehicle) for vehicle in problem.vehicles]
+        layout = _LATEST[scenario] = _Layout(problem, subfleets, Routing(problem, plan))
+    return layout.subfleets, layout.routing

@@ -1,135 +1,205 @@
-"""One truck's day: load, drive, deliver, swap, come home, plug in."""
+"""One truck's day: set out, drive, deliver, swap, reload, come home, plug in."""
+
+from collections.abc import Generator
+from typing import Any
 
 import simpy
 
 from planner.model.driving import SLACK
+from scenarios.hours import service_start
 from sim.world.depots.depot import Depot
+from sim.world.energy.packs import Packs
 from sim.world.fleet.driver import Driver
 from sim.world.fleet.leg_log import LegLog
-from sim.world.fleet.orders import OrderBook
+from sim.world.fleet.legs import Stop, goods_ready_min
+from sim.world.fleet.orders import OrderBook, Shipment
 from sim.world.fleet.swapping import swap
 from sim.world.run.context import TOLERANCE_MIN, Context, Process
 
 
 class Shift:
     """The truck works its legs out on its own clock. The process sleeps until the world's shows
-    the same time wherever the truck meets others: at a station, at the depot, or to think.
+    the same time wherever the truck meets others: at a station, at a plug, or to think.
     """
 
-    def __init__(self, context: Context, driver: Driver, depot: Depot, orders: OrderBook) -> None:
+    def __init__(
+        self,
+        context: Context,
+        driver: Driver,
+        depot: Depot,
+        packs: Packs,
+        orders: OrderBook,
+        shipment: Shipment,
+        route: int,
+    ) -> None:
         self._context = context
         self._driver = driver
         self._depot = depot
+        self._packs = packs
         self._orders = orders
+        self._shipment = shipment
+        self._route = route
         self._truck, self._drive, self._day = driver.truck, driver.drive, driver.day
         self._logbook = driver.logbook
+        self._trips = 1
         self._late = 0
 
-    def run(self, earlier: simpy.Process | None, has_all_stores: bool) -> Process:
+    def run(self, earlier: simpy.Process | None) -> Process:
+        """`earlier` is the truck's shift of the day before, which may not be over."""
+        if (yield from self._wait_for_start(earlier)):
+            self._set_out()
+            yield from self._drive_route()
+            if self._drive.is_stranded:
+                yield from self._be_towed()
+            yield self._context.until(self._truck.time_min)
+            self._come_home()
+        else:
+            self._give_goods_back("the truck was still out")
+        if self._shipment.leftovers:
+            self._orders.take_leftovers_back(self._shipment, self._route)
+        if self._truck.shift is self._context.env.active_process:  # else its next one is waiting
+            self._depot.plug_in(self._truck)
+
+    def _wait_for_start(self, earlier: simpy.Process | None) -> Generator[simpy.Event, Any, bool]:
+        """False if the truck comes home too late to start at all."""
+        context, truck = self._context, self._truck
+        depart_min = self._day.midnight_min + self._driver.route.depart_min
         if earlier and earlier.is_alive:
             yield earlier
-            if not self._can_start_late():
-                self._give_goods_back(self._driver.stores_ahead(), "the truck was still out")
-                self._plug_in()
-                return
-        self._set_out(has_all_stores)
-        yield from self._drive_route()
-        if self._drive.is_stranded:
-            yield from self._be_towed()
-        yield self._context.until(self._truck.time_min)
-        self._come_home()
-        self._plug_in()
-
-    def _can_start_late(self) -> bool:
-        now = self._truck.time_min = self._context.env.now
-        if now >= self._day.end_min:
-            return False
-        if now > self._context.days.morning_min(self._day.number) + TOLERANCE_MIN:
-            self._logbook.note("late_start", "not home from the day before")
+            truck.time_min = context.env.now
+            if truck.time_min >= self._day.end_min:
+                return False
+            if truck.time_min > depart_min + TOLERANCE_MIN:
+                self._logbook.note("late_start", "not home from the day before")
+            elif truck.time_min < depart_min - TOLERANCE_MIN:
+                self._depot.plug_in(truck, depart_min)
+        if context.env.now < depart_min - TOLERANCE_MIN:
+            yield context.until(depart_min)
+        self._depot.unplug(truck)
         return True
 
-    def _set_out(self, has_all_stores: bool) -> None:
-        truck, pack = self._truck, self._truck.pack
-        truck.time_min = self._context.env.now
+    def _set_out(self) -> None:
+        driver, truck, pack = self._driver, self._truck, self._truck.pack
+        driver.start_min = truck.time_min = self._context.env.now
         soc = pack.level_kwh / pack.capacity_kwh
         self._logbook.totals.morning_soc += soc
-        if truck.day and pack.level_kwh < pack.capacity_kwh - SLACK:
-            self._logbook.totals.short_nights += 1
-            self._logbook.note("short_night", f"left with {soc:.1%}")
+        if pack.level_kwh < pack.capacity_kwh - SLACK:
+            driver.refilled("short night")
+            if truck.day:
+                self._logbook.totals.short_nights += 1
+                self._logbook.note("short_night", f"left with {soc:.1%}")
         truck.day = self._day.number
         pack.issued_kwh = pack.level_kwh
-        if not has_all_stores:
-            self._driver.review_swaps("stores skipped")
+        self._wait_for_goods()
+        if self._shipment.loads[self._route].skips_stores:
+            driver.review_refills("stores skipped")
+
+    def _wait_for_goods(self) -> None:
+        truck, day = self._truck, self._day
+        truck.returns_kg = 0.0
+        if day.subfleet.waits_for_goods:
+            ready_min = day.midnight_min + goods_ready_min(self._driver.stops_ahead())
+            truck.time_min = max(truck.time_min, ready_min)
 
     def _drive_route(self) -> Process:
-        """Ends at the depot, or where the pack runs empty."""
+        """Ends at home, or where the pack runs empty."""
         context, driver, drive, truck = self._context, self._driver, self._drive, self._truck
-        log = None
-        if context.logs_legs:
-            log = LegLog(context, drive, self._logbook.totals, self._day.number)
-        while True:
+        log = LegLog(context, drive, self._day, self._logbook.totals) if context.logs_legs else None
+        kind = ""
+        while kind != "home" and not drive.is_stranded:
             if driver.must_think():
                 yield context.until(truck.time_min)
                 driver.think()
-            leg = driver.next_leg()
+            leg = driver.legs[driver.step]
             drive.along(leg)
             if log:
-                log.arrive()
-            start_min, late_before = truck.time_min, self._late
-            is_over = leg.kind == "depot" or drive.is_stranded
-            if is_over:
-                pass
-            elif leg.kind == "store":
-                start_min = self._deliver(leg.site)
-            else:
-                yield context.until(truck.time_min)
-                start_min = yield from swap(context.env, driver)
+                log.arrive(self._trips)
+            kind, start_min = leg.stop.kind, truck.time_min
+            if not drive.is_stranded:
+                driver.step += 1
+                if kind == "store":
+                    start_min = self._serve(leg.stop)
+                elif kind == "station":
+                    yield context.until(truck.time_min)
+                    start_min = yield from swap(context.env, driver)
+                elif kind == "reload":
+                    yield from self._reload(leg.stop)
             if log:
-                log.finish(leg, start_min, self._late > late_before)
-            if is_over:
-                return
+                log.finish(leg, start_min, self._late)
 
-    def _deliver(self, store: int) -> float:
-        """Gives the time at which the service started."""
+    def _serve(self, stop: Stop) -> float:
+        """Deliver and pick up. Gives the time at which the service started."""
         truck, day, totals = self._truck, self._day, self._logbook.totals
-        subfleet = day.subfleet
-        start_min = day.midnight_min + subfleet.open_min[store]
-        if truck.time_min > start_min:
-            start_min = truck.time_min
-        late_min = start_min - day.midnight_min - subfleet.close_min[store]
-        if late_min > TOLERANCE_MIN:
+        arrive_min = truck.time_min - day.midnight_min
+        opens_min, late_min = service_start(day.subfleet.windows[stop.site], arrive_min)
+        start_min = day.midnight_min + opens_min if opens_min > arrive_min else truck.time_min
+        if late_min:
             self._late += 1
             totals.late_min += late_min
-            self._logbook.bill("late", late_min, subfleet.settings.prices.late_min)
+            self._logbook.bill("late", late_min, day.subfleet.settings.prices.late_min)
             self._logbook.note("late", f"{late_min:.0f} min after closing")
         totals.deliveries += 1
-        totals.delivered_kg += day.shipment.drops_kg[store]
-        truck.time_min = start_min + subfleet.service_min[store] * day.service_noise[store]
+        totals.delivered_kg += stop.drop[0]
+        if pickup_kg := stop.pickup[0]:
+            totals.picked_up_kg += pickup_kg
+            truck.returns_kg += pickup_kg
+        truck.time_min = start_min + stop.service_min * day.service_noise[stop.site]
         return start_min
 
+    def _reload(self, stop: Stop) -> Process:
+        """Unload the returns, load the next trip, and top the pack up meanwhile."""
+        truck = self._truck
+        self._trips += 1
+        if self._day.subfleet.vehicle.top_up_kwh:
+            yield from self._top_up(stop.service_min)
+        else:
+            truck.time_min += stop.service_min
+        self._wait_for_goods()
+        for leftover in self._shipment.leftovers.get(self._route, ()):
+            if leftover.trip < stop.trip and leftover.goods.any():
+                yield self._context.until(truck.time_min)
+                self._driver.take_along(leftover)
+
+    def _top_up(self, minutes: float) -> Process:
+        context, truck, pack = self._context, self._truck, self._truck.pack
+        vehicle = self._day.subfleet.vehicle
+        yield context.until(truck.time_min)
+        self._logbook.totals.add_cycle(*self._packs.end_cycle(pack))
+        planned_kwh = min(pack.level_kwh + vehicle.top_up_kwh, pack.capacity_kwh)
+        truck.time_min += minutes
+        self._depot.plug_in(truck, truck.time_min)
+        yield context.until(truck.time_min)
+        self._depot.unplug(truck)
+        pack.issued_kwh = pack.level_kwh
+        is_short = pack.level_kwh < planned_kwh - SLACK
+        self._driver.refilled("missed top-up" if is_short else self._driver.setback)
+
     def _be_towed(self) -> Process:
-        driver, truck, subfleet = self._driver, self._truck, self._day.subfleet
+        truck, subfleet = self._truck, self._day.subfleet
         yield self._context.until(truck.time_min)
         self._logbook.note("stranded", "the pack emptied on the way there")
         self._logbook.bill("tow", 1, subfleet.settings.prices.tow)
-        driver.step -= 1  # it never finished that leg
-        self._give_goods_back(driver.stores_ahead(), "the truck was stranded")
-        truck.site = subfleet.problem.depot
+        self._give_goods_back("the truck was stranded")
+        truck.site = subfleet.vehicle.depot
         truck.time_min += subfleet.settings.uncertainty.tow_min
 
     def _come_home(self) -> None:
         truck, drive, day, logbook = self._truck, self._drive, self._day, self._logbook
-        subfleet, totals = day.subfleet, logbook.totals
-        logbook.bill("fixed", 1, subfleet.problem.rates.vehicle_day)
-        logbook.bill("distance", drive.km, subfleet.problem.rates.km)
-        overtime_min = truck.time_min - day.midnight_min - subfleet.close_min[truck.site]
-        if overtime_min > TOLERANCE_MIN:
-            totals.overtime_days += 1
-            totals.overtime_min += overtime_min
-            logbook.bill("overtime", overtime_min, subfleet.settings.prices.overtime_min)
-            logbook.note("overtime", f"{overtime_min:.0f} min after the day's end")
+        vehicle, totals = day.subfleet.vehicle, logbook.totals
+        worked_min = truck.time_min - self._driver.start_min
+        logbook.bill("fixed", 1, vehicle.rates.vehicle_day)
+        logbook.bill("distance", drive.km, vehicle.rates.km)
+        if litres := drive.km * day.subfleet.fuel_l_km:
+            totals.fuel_l += litres
+            logbook.bill("fuel", litres, day.subfleet.settings.prices.fuel_l)
+        if vehicle.rates.driver_min:
+            logbook.bill("labour", worked_min / 60, day.subfleet.settings.prices.driver_hour)
+        self._bill_overtime(worked_min)
         totals.shifts += 1
         totals.trucks_out[day.number] += 1
+        totals.trips += self._trips
+        totals.worked_min += worked_min
+        totals.shift_min += day.subfleet.shift_min
         totals.km += drive.km
         totals.kwh += drive.kwh
         totals.deep_km += drive.deep_km
@@ -138,11 +208,19 @@ class Shift:
         totals.late += self._late
         totals.late_days += self._late > 0
         totals.diverted_days += self._driver.has_diverted
-        totals.add_cycle(*self._depot.packs.end_cycle(truck.pack))
+        totals.add_cycle(*self._packs.end_cycle(truck.pack))
 
-    def _plug_in(self) -> None:
-        if self._truck.shift is self._context.env.active_process:  # else its next one is waiting
-            self._depot.plug_in(self._truck)
+    def _bill_overtime(self, worked_min: float) -> None:
+        subfleet, logbook = self._day.subfleet, self._logbook
+        after_end_min = self._truck.time_min - self._day.midnight_min - subfleet.end_min
+        too_long_min = worked_min - subfleet.vehicle.max_shift_min
+        if after_end_min > TOLERANCE_MIN or too_long_min > TOLERANCE_MIN:
+            minutes = max(after_end_min, too_long_min)
+            logbook.totals.overtime_days += 1
+            logbook.totals.overtime_min += minutes
+            logbook.bill("overtime", minutes, subfleet.settings.prices.overtime_min)
+            limit = "after the day's end" if minutes == after_end_min else "over the longest shift"
+            logbook.note("overtime", f"{minutes:.0f} min {limit}")
 
-    def _give_goods_back(self, stores: list[int], reason: str) -> None:
-        self._orders.take_back(self._day.shipment, stores, self._truck.name, reason)
+    def _give_goods_back(self, reason: str) -> None:
+        self._orders.take_back(self._shipment, self._route, self._driver.calls_ahead(), reason)

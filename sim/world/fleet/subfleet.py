@@ -1,41 +1,99 @@
-"""What does not change from day to day for the trucks of one type at one depot."""
+"""The trucks of one type at one depot: their roads, prices and hours."""
 
-import weakref
+import copy
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 
-from planner.model.problem import build_problem
-from scenarios.conditions import cold_factor
+import numpy as np
+
+from planner.model.problem import Problem
+from planner.model.vehicle import Vehicle
+from scenarios.conditions import temperature_c, weather_on
+from scenarios.orders import Orders
+from scenarios.prices import fuel_l_per_km
 from scenarios.scenario import Scenario
+from scenarios.sites import Terms
 from sim.world.fleet.arcs import HourlyTraffic
-from sim.world.fleet.legs import LegMaker
+from sim.world.fleet.legs import LegMaker, Stop
 
 
 class Subfleet:
-    """Energy is in the weather of day 1. Lists are by site, and times from the day's midnight."""
+    """As on day 1, or as `on` gives it. Lists are by site, and times from the day's midnight."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.settings = settings = scenario.settings
-        self.problem = problem = build_problem(scenario)
-        self.legs = LegMaker(problem, scenario.sites.kinds)
+    def __init__(self, scenario: Scenario, problem: Problem, vehicle: Vehicle) -> None:
+        self.vehicle_type = scenario.vehicle_types[vehicle.type_name]
+        self.settings = settings = scenario.settings_at(self.vehicle_type, vehicle.depot)
+        self.vehicle = self._first_vehicle = vehicle
+        self.problem = replace(problem, vehicles=(vehicle,))
+        self.legs = LegMaker(vehicle, problem.kinds)
         speeds = settings.traffic.speed_by_hour
         self.traffic = HourlyTraffic(settings, speeds) if speeds else None
         self.deep_soc = settings.prices.deep_soc
-        self.first_cold = cold_factor(settings, scenario.start_date, scenario.start_date)
-        self.auxiliary_kwh_per_min = settings.vehicle.auxiliary_kw / 60 * self.first_cold
-        self.open_min: list[float] = problem.open_min.tolist()
-        self.close_min: list[float] = problem.close_min.tolist()
-        self.service_min: list[float] = problem.service_min.tolist()
+        self.fuel_l_km = fuel_l_per_km(settings)
+        self.end_min = vehicle.end_min
+        self.shift_min = min(vehicle.max_shift_min, vehicle.end_min - vehicle.start_min)
+        date = scenario.start_date
+        self._temperature_c = self._first_c = temperature_c(settings, date, date)
+        self.weather = self._first_weather = weather_on(settings, date, date)
+        self.cold = 1.0  # consumption as a multiple of that on the legs
+        self.auxiliary_kwh_per_min = self.weather.auxiliary_kw / 60 * self.weather.cold_factor
+        self._read_terms(scenario, scenario.orders.terms)
 
+    def on(self, scenario: Scenario, date: datetime.date, terms: tuple[Terms, ...]) -> "Subfleet":
+        """The same trucks in the weather of `date`, calling on these terms."""
+        today_c = temperature_c(self.settings, date, scenario.start_date)
+        if today_c == self._temperature_c and terms is self.terms:
+            return self
+        today = copy.copy(self)
+        today._temperature_c = today_c
+        today.weather = weather_on(self.settings, date, scenario.start_date)
+        today.cold = today.weather.cold_factor / self._first_weather.cold_factor
+        if today.weather.auxiliary_kw != self.weather.auxiliary_kw:
+            today._draw_auxiliary_power()
+        if terms is not self.terms:
+            today._read_terms(scenario, terms)
+            today.vehicle = replace(today.vehicle, windows=today.windows)
+        if today.vehicle is not self.vehicle:
+            today.problem = replace(self.problem, vehicles=(today.vehicle,))
+        return today
 
-_LATEST: weakref.WeakKeyDictionary[Scenario, Subfleet] = weakref.WeakKeyDictionary()
+    @property
+    def hardship(self) -> str:
+        """What makes the day's consumption higher than that of day 1, if anything does."""
+        if self.cold > 1 or self.weather.auxiliary_kw > self._first_weather.auxiliary_kw:
+            return "cold" if self._temperature_c < self._first_c else "heat"
+        return ""
 
+    def store_stop(self, store: int, drop: Sequence[float], pickup: Sequence[float]) -> Stop:
+        minutes = self._fixed_service_min[store]
+        for column, unit_min in self.min_per_unit:
+            minutes += (drop[column] + pickup[column]) * unit_min
+        ready_min = self._goods_ready_min[store] if any(drop) else -math.inf
+        return Stop(store, "store", drop, pickup, minutes, ready_min)
 
-def subfleet_of(scenario: Scenario) -> Subfleet:
-    """Shared by a scenario's replications, since a problem grows with the square of the sites.
+    def _draw_auxiliary_power(self) -> None:
+        """Heating and cooling go by the minute, so no one factor on the legs can stand for them."""
+        first, first_weather = self._first_vehicle, self._first_weather
+        self.auxiliary_kwh_per_min = self.weather.auxiliary_kw / 60 * first_weather.cold_factor
+        more_kw = (
+            self.weather.auxiliary_kw - first_weather.auxiliary_kw
+        ) * first_weather.cold_factor
+        empty_kwh = first.energy.empty_kwh + more_kw / 60 * first.minutes
+        self.vehicle = replace(self.vehicle, energy=replace(first.energy, empty_kwh=empty_kwh))
+        self.legs = LegMaker(self.vehicle, self.problem.kinds)
 
-    For the same reason only the latest is kept: a study holds on to hundreds of scenarios.
-    """
-    subfleet = _LATEST.get(scenario)
-    if subfleet is None:
-        _LATEST.clear()
-        subfleet = _LATEST[scenario] = Subfleet(scenario)
-    return subfleet
+    def _read_terms(self, scenario: Scenario, terms: tuple[Terms, ...]) -> None:
+        none = np.zeros_like(self.problem.demand)
+        unladen = scenario.call_terms(self.vehicle_type, Orders(none, none, terms))
+        laden = scenario.call_terms(self.vehicle_type, Orders(none + 1, none, terms))
+        self.terms = terms
+        self.windows = unladen.windows
+        self.allowed = unladen.allowed
+        self._goods_ready_min: list[float] = laden.goods_ready_min.tolist()
+        self.waits_for_goods = bool(np.isfinite(laden.goods_ready_min).any())
+        self.min_per_unit = [
+            (at, rate) for at, rate in enumerate(laden.min_per_unit.tolist()) if rate
+        ]
+        self._fixed_service_min: list[float] = unladen.service_min.tolist()

@@ -1,16 +1,15 @@
-"""The fleet's figures over the counted days, kept by truck."""
+"""What the fleet did on the counted days, kept by truck."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
-import numpy as np
-
-from scenarios.arrays import Ints
 from sim.world.run.days import Days
-from sim.world.run.outcome import Figures, RouteTally, StopTally, ratio
+from sim.world.run.outcome import RouteTally, StopTally
 
 LegKey = tuple[int, int, int, int]  # trip, origin, site, and how often the trip drove that before
+
+NO_TRUCK = 0  # the number under which orders are counted that are on no route
 
 
 def next_leg_key(driven: set[LegKey], trip: int, origin: int, site: int) -> LegKey:
@@ -44,12 +43,13 @@ class LegTotals:
 
 @dataclass(slots=True)
 class Totals:
-    """Sums over the shifts of one truck, or of several."""
+    """Sums over the shifts of one truck, or of several. An order is a store on a day."""
 
-    trucks_out: list[int]  # by day; the trucks of a type at a depot share one list
+    trucks_out: list[int]  # by day from 0; the trucks of a type at a depot share one list
     legs: dict[LegKey, LegTotals] = field(default_factory=dict)
     due_days: int = 0
     shifts: int = 0
+    trips: int = 0
     deep_days: int = 0
     stranded_days: int = 0
     late_days: int = 0
@@ -62,11 +62,21 @@ class Totals:
     km: float = 0.0
     kwh: float = 0.0
     deep_km: float = 0.0
+    fuel_l: float = 0.0
     swaps: int = 0
     wait_min: float = 0.0
+    charges: int = 0
+    charge_kwh: float = 0.0
+    plug_wait_min: float = 0.0
+    worked_min: float = 0.0
+    shift_min: float = 0.0
     overtime_min: float = 0.0
+    orders: int = 0
+    unserved: int = 0
+    ordered_kg: float = 0.0
     deliveries: int = 0
     delivered_kg: float = 0.0
+    picked_up_kg: float = 0.0
     late: int = 0
     late_min: float = 0.0
     cycles: int = 0
@@ -82,36 +92,44 @@ class Totals:
 _SUMMED = [each.name for each in fields(Totals) if each.type in (int, float)]
 
 
-@dataclass(slots=True)
-class OrderTotals:
-    """An order is a store on a day."""
-
-    orders: int = 0
-    unserved: int = 0
-    ordered_kg: float = 0.0
-
-
 class FleetTally:
     """Trucks are numbered from 1. Warm-up days add to totals that nobody reads."""
 
-    def __init__(self, days: Days, ids: Sequence[str]) -> None:
+    def __init__(self, days: Days, ids: tuple[str, ...]) -> None:
         self._days = days
         self._ids = ids
-        self._by_truck: dict[int, Totals] = {}
-        self._trucks_out = [0] * (days.last + 1)
         self._warm_up = Totals([0] * days.first_counted)
-        self._orders = OrderTotals()
+        self._by_truck = {NO_TRUCK: Totals([])}
+        self._homes: dict[int, tuple[str, int]] = {}  # each truck's type and depot
+        self._trucks_out: dict[tuple[str, int], list[int]] = {}
 
-    def add_truck(self, number: int, planned_legs: Iterable[LegKey] = ()) -> None:
+    def add_truck(
+        self, number: int, vehicle_type: str, depot: int, planned_legs: Iterable[LegKey]
+    ) -> None:
+        home = self._homes[number] = vehicle_type, depot
+        if home not in self._trucks_out:
+            self._trucks_out[home] = [0] * (self._days.last + 1)
         legs = {key: LegTotals() for key in planned_legs}
-        self._by_truck[number] = Totals(self._trucks_out, legs)
+        self._by_truck[number] = Totals(self._trucks_out[home], legs)
 
     def of(self, day: int, truck: int) -> Totals:
         """The totals that a truck's shift of `day` adds to."""
         return self._by_truck[truck] if day >= self._days.first_counted else self._warm_up
 
-    def orders_of(self, day: int) -> OrderTotals:
-        return self._orders if day >= self._days.first_counted else OrderTotals()
+    def total(self, vehicle_type: str | None = None, depot: int | None = None) -> Totals:
+        """Of one type, of one depot, or of all. Its `trucks_out` has the counted days only."""
+        homes = [
+            home
+            for home in self._trucks_out
+            if vehicle_type in (None, home[0]) and depot in (None, home[1])
+        ]
+        trucks = [self._by_truck[number] for number, home in self._homes.items() if home in homes]
+        if vehicle_type is None and depot is None:
+            trucks.append(self._by_truck[NO_TRUCK])
+        days = range(self._days.first_counted, self._days.last + 1)
+        out = [self._trucks_out[home] for home in homes]
+        sums = {name: sum(getattr(each, name) for each in trucks) for name in _SUMMED}
+        return Totals([sum(each[day] for each in out) for day in days], {}, **sums)
 
     def routes(self) -> tuple[RouteTally, ...]:
         return tuple(
@@ -123,8 +141,14 @@ class FleetTally:
                 late=total.late_days,
                 overtime=total.overtime_days,
                 unserved=total.unserved_days,
+                vehicle_type=vehicle_type,
+                depot=self._ids[depot],
+                trips=total.trips,
+                worked_min=total.worked_min,
+                shift_min=total.shift_min,
             )
-            for number, total in sorted(self._by_truck.items())
+            for number, (vehicle_type, depot) in self._homes.items()
+            for total in [self._by_truck[number]]
         )
 
     def stops(self) -> tuple[StopTally, ...]:
@@ -134,54 +158,7 @@ class FleetTally:
                 number, self._ids[site], seen.drives, seen.deep, seen.stranded, seen.late,
                 seen.lowest_soc, seen.soc / seen.drives, self._ids[origin], trip, repeat,
             )
-            for number, total in sorted(self._by_truck.items())
+            for number, total in self._by_truck.items()
             for (trip, origin, site, repeat), seen in total.legs.items()
             if seen.drives
         )  # fmt: skip
-
-    def daily_trucks(self) -> Ints:
-        return np.array(self._trucks_out[self._days.first_counted :], dtype=np.int64)
-
-    def total(self) -> Totals:
-        trucks = self._by_truck.values()
-        sums = {name: sum(getattr(each, name) for each in trucks) for name in _SUMMED}
-        return Totals(self._trucks_out, {}, **sums)
-
-    def figures(
-        self, cost: float, depot_peak_kw: float, depot_kwh: float, pending_kg: float
-    ) -> Figures:
-        total, orders, days = self.total(), self._orders, self._days.count
-        shares = {
-            "deep_share": (total.deep_days, total.shifts),
-            "stranded_share": (total.stranded_days, total.shifts),
-            "late_share": (total.late, total.deliveries),
-            "unserved_share": (orders.unserved, orders.orders),
-            "overtime_share": (total.overtime_days, total.shifts),
-            "short_night_share": (total.short_nights, total.shifts),
-            "diverted_share": (total.diverted_days, total.shifts),
-            "breakdown_share": (total.breakdowns, total.shifts),
-        }
-        values = {
-            "cost_per_day": cost / days,
-            "km_per_day": total.km / days,
-            "kwh_per_day": total.kwh / days,
-            "swaps_per_day": total.swaps / days,
-            "deep_km_per_day": total.deep_km / days,
-            "depot_peak_kw": depot_peak_kw,
-            **{name: ratio(*counts) for name, counts in shares.items()},
-            "cost_per_working_day": ratio(cost, self._days.count_worked()),
-            "trucks_per_day": total.shifts / days,
-            "most_trucks": float(self.daily_trucks().max()),
-            "deliveries_per_day": total.deliveries / days,
-            "missed_per_day": orders.unserved / days,
-            "late_min_per_day": total.late_min / days,
-            "overtime_min_per_day": total.overtime_min / days,
-            "truck_wait_min": ratio(total.wait_min, total.swaps),
-            "depot_kwh_per_day": depot_kwh / days,
-            "wear_cost_per_day": total.wear_cost / days,
-            "mean_depth": ratio(total.depth, total.cycles),
-            "ordered_kg_per_day": orders.ordered_kg / days,
-            "delivered_kg_per_day": total.delivered_kg / days,
-            "pending_kg": pending_kg,
-        }
-        return Figures(values, {name: trials for name, (_, trials) in shares.items()})

@@ -1,6 +1,5 @@
 """What every part of one replication shares."""
 
-import copy
 from collections.abc import Callable, Generator
 from typing import Any
 
@@ -29,12 +28,6 @@ class Context:
         # Empty without a sink, so `if context.rows:` guards the building of every row.
         self.rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS if sink}
         self.logs_legs = bool(self.rows) or job.tally_stops
-
-    def with_own_clock(self) -> "Context":
-        """The same replication, for a part of the world whose time passes apart."""
-        context = copy.copy(self)
-        context.env = simpy.Environment(0.0)
-        return context
 
     def until(self, time_min: float) -> simpy.Timeout:
         minutes = time_min - self.env.now

@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import itertools
+from functools import cached_property
 from typing import NamedTuple
 
 from scenarios.calendar import is_working_date
@@ -36,7 +37,9 @@ class Days:
         self.first_counted = job.warmup_days + 1
         self.last = job.warmup_days + job.days
         self._start_date = job.scenario.start_date
-        self._shift = settings.day
+        shifts = [each.shift for each in job.scenario.vehicle_types.values()]
+        self._start_min = min(start_min for start_min, _ in shifts)
+        self._end_min = max(end_min for _, end_min in shifts)
         self._calendar = settings.calendar
 
     def date(self, day: int) -> datetime.date:
@@ -48,7 +51,8 @@ class Days:
     def is_worked(self, day: int) -> bool:
         return is_working_date(self._calendar, self.date(day))
 
-    def count_worked(self) -> int:
+    @cached_property
+    def worked_count(self) -> int:
         """The counted days on which trucks go out."""
         return sum(map(self.is_worked, range(self.first_counted, self.last + 1)))
 
@@ -56,12 +60,12 @@ class Days:
         return next(later for later in itertools.count(day + 1) if self.is_worked(later))
 
     def morning_min(self, day: int) -> float:
-        """When trucks leave on `day`."""
-        return midnight_min(day) + self._shift.start_min
+        """When the first trucks may leave on `day`."""
+        return midnight_min(day) + self._start_min
 
     def evening_min(self, day: int) -> float:
-        """When they should be home."""
-        return midnight_min(day) + self._shift.end_min
+        """When the last should be home."""
+        return midnight_min(day) + self._end_min
 
     def billing_periods(self) -> list[BillingPeriod]:
         periods = []

@@ -4,8 +4,11 @@ Times are minutes from midnight of day 1. To run on several workers, a policy or
 picklable, as a function at the top level of a module is.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+
+from scenarios.vehicle_types import DEFAULT_TYPE
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +44,12 @@ class TruckView:
         site: The id of the site at which it stands.
         level_kwh: The energy in its pack, in kWh.
         capacity_kwh: What that pack holds when full, in kWh. Wear lowers it.
-        next_stop: The id of the next store, or of the depot.
+        next_stop: The id of the next store, charger or call at the depot.
         next_kwh: The energy expected for the direct drive there, in kWh, on the consumption
             seen so far today.
         stations: A `StationView` of each station that it may drive to, but for those at which
             it has called since its last store.
+        vehicle_type: The name of its type; "truck" in a scenario that names none.
     """
 
     vehicle: str
@@ -56,6 +60,7 @@ class TruckView:
     next_stop: str
     next_kwh: float
     stations: tuple[StationView, ...]
+    vehicle_type: str = DEFAULT_TYPE
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,10 +70,13 @@ class ParkedTruck:
     Attributes:
         vehicle: The truck's name, as in the tables and in `ChargingDecision.kw`.
         need_kwh: The grid energy that would fill it, in kWh.
+        depart_min: When it may have to leave, in minutes from midnight of day 1: the start of
+            the next working day, or the end of its reload, or its own departure later today.
     """
 
     vehicle: str
     need_kwh: float
+    depart_min: float = math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +91,7 @@ class DepotView:
         plug_kw: The most grid power that one truck may take, in kW.
         site_kw: The most that all may take together, in kW; infinite where it is unlimited.
         price_kwh: A function from a time to the price of a kWh from the grid.
+        id: The depot's id in the sites table. The rule is asked for each depot apart.
     """
 
     time_min: float
@@ -92,6 +101,7 @@ class DepotView:
     plug_kw: float
     site_kw: float
     price_kwh: Callable[[float], float]
+    id: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +114,7 @@ class ChargingDecision:
         kw: Grid power in kW by `ParkedTruck.vehicle`. A truck that is left out, or given 0,
             takes no plug.
         ask_again_min: When to be asked again at the latest, in minutes from midnight of day 1
-            and a minute or more from now. By default only when a truck comes home or is full,
+            and a minute or more from now. By default only when a truck comes, leaves or is full,
             and each morning.
     """
 
@@ -115,5 +125,5 @@ class ChargingDecision:
 # Asked before each arc. Answers with the id of the station to go to, or None for the next stop.
 SwapPolicy = Callable[[TruckView], str | None]
 
-# Asked when a truck comes home, when one is full, each morning, and at the time it asked for.
+# Asked when a truck comes, leaves or is full, each morning, and at the time it asked for.
 ChargingRule = Callable[[DepotView], ChargingDecision]

@@ -10,8 +10,11 @@ from sim.world.run.days import BillingPeriod
 BILL_PARTS = {
     "fixed": "fixed",
     "distance": "distance",
+    "labour": "labour",
     "swap": "swap",
     "swap_deep": "swap",
+    "charge": "charge",
+    "fuel": "fuel",
     "depot": "depot",
     "depot_deep": "depot",
     "depot_demand": "depot",
@@ -21,37 +24,65 @@ BILL_PARTS = {
     "overtime": "other",
 }
 
+_NO_TYPE = ""  # what the depots pay as a whole
 
-class Ledger:
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._first_counted = context.days.first_counted
-        self._by_day = [0.0] * (context.days.last + 1)
-        self._by_item = dict.fromkeys(BILL_PARTS, 0.0)
 
-    def charge(self, day: int, vehicle: str, item: str, quantity: float, unit_price: float) -> None:
+class Account:
+    """One truck's part of the bill."""
+
+    def __init__(self, ledger: "Ledger", vehicle: str, vehicle_type: str) -> None:
+        self._context = ledger.context
+        self._first_counted = ledger.context.days.first_counted
+        self._by_day = ledger.by_day
+        self._by_item = ledger.by_type[vehicle_type]
+        self._grid_kwh = ledger.grid_kwh
+        self._vehicle = vehicle
+        self._vehicle_type = vehicle_type
+
+    def charge(self, day: int, item: str, quantity: float, unit_price: float) -> None:
         amount = quantity * unit_price
         self._by_day[day] += amount
         if day >= self._first_counted:
             self._by_item[item] += amount
         if quantity and (rows := self._context.rows):
-            rows["bill"].append(
-                (self._context.rep, day, vehicle, item, quantity, unit_price, amount)
-            )
+            rows["bill"].append((
+                self._context.rep, day, self._vehicle, item, quantity, unit_price, amount,
+                self._vehicle_type,
+            ))  # fmt: skip
 
-    def charge_demand(self, period: BillingPeriod, peak_kw: float) -> None:
+    def draw(self, day: int, grid_kwh: float) -> None:
+        """Note energy from the grid, wherever it is taken."""
+        if day >= self._first_counted:
+            self._grid_kwh[self._vehicle_type] += grid_kwh
+
+
+class Ledger:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.by_day = [0.0] * (context.days.last + 1)
+        self.by_type = {
+            name: dict.fromkeys(BILL_PARTS, 0.0)
+            for name in (*context.scenario.vehicle_types, _NO_TYPE)
+        }
+        self.grid_kwh = dict.fromkeys(context.scenario.vehicle_types, 0.0)
+        self._depots = Account(self, "", _NO_TYPE)
+
+    def charge_demand(self, period: BillingPeriod, peak_kw: float) -> float:
         """One row on the period's last day; in the daily costs, it is spread over the period."""
-        price_kw = self._context.settings.tariff.demand_kw_month * period.month_share
-        if not price_kw:
-            return
-        self.charge(period.last_day, "", "depot_demand", peak_kw, price_kw)
-        days = range(period.first_day, period.last_day + 1)
-        self._by_day[period.last_day] -= peak_kw * price_kw
-        for day in days:
-            self._by_day[day] += peak_kw * price_kw / len(days)
+        price_kw = self.context.settings.tariff.demand_kw_month * period.month_share
+        if price_kw:
+            self._depots.charge(period.last_day, "depot_demand", peak_kw, price_kw)
+            days = range(period.first_day, period.last_day + 1)
+            self.by_day[period.last_day] -= peak_kw * price_kw
+            for day in days:
+                self.by_day[day] += peak_kw * price_kw / len(days)
+        return peak_kw * price_kw
 
     def daily_cost(self) -> Floats:
-        return np.array(self._by_day[self._first_counted :])
+        return np.array(self.by_day[self.context.days.first_counted :])
 
-    def mean_by_item(self) -> dict[str, float]:
-        return {item: amount / self._context.days.count for item, amount in self._by_item.items()}
+    def mean_by_item(self, vehicle_type: str | None = None) -> dict[str, float]:
+        """What each item costs a day, for one type or for the whole fleet."""
+        bills = [bill for name, bill in self.by_type.items() if vehicle_type in (None, name)]
+        days = self.context.days.count
+        return {item: sum(bill[item] for bill in bills) / days for item in BILL_PARTS}

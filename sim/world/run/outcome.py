@@ -26,6 +26,11 @@ class RouteTally:
     late: int
     overtime: int
     unserved: int = 0  # days on which an order of its own was not served in full
+    vehicle_type: str = ""
+    depot: str = ""
+    trips: int = 0
+    worked_min: float = 0.0  # from each departure to the last return
+    shift_min: float = 0.0  # the longest that those shifts could have been
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class Replication:
     routes: tuple[RouteTally, ...]
     stops: tuple[StopTally, ...]  # in driving order; empty unless the job asks for them
     depots: dict[str, Figures] = field(default_factory=dict)
+    vehicle_types: dict[str, Figures] = field(default_factory=dict)
+    bill_by_type: dict[str, dict[str, float]] = field(default_factory=dict)  # less demand charges
     daily_trucks: dict[str, Ints] = field(default_factory=dict)  # by type: out on each counted day
     # By depot: what its trucks lack of full on each morning from day 1, and after the last night.
     depot_missing_kwh: dict[str, Floats] = field(default_factory=dict)

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from planner.planning import plan_routes
 from scenarios.loading import load_scenario
 from sim.world import ChargingDecision, run_replication
+from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, quick_plan, random_fleet
 from tests.sim.world.worlds import SHANGHAI_TARIFF, best_plan, most_at_once, random_town, run
 
 STARVED = st.fixed_dictionaries(
@@ -66,9 +67,30 @@ def neediest_first(view):
 def test_a_starved_world_keeps_its_laws(seed, changes, hilly, rule):
     scenario = random_town(seed, changes, hilly)
     outcome = run(scenario, best_plan(scenario), days=5, seed=seed, charging_rule=rule)
-    check_trucks_energy(outcome, scenario.settings)
+    check_laws(outcome, scenario)
+
+
+@ODD_HOURS_AND_ROADS
+@settings(max_examples=40, phases=[Phase.generate])
+@given(st.integers(0, 10**6), STARVED, st.sampled_from([None, None, neediest_first]))
+def test_so_does_one_with_trips_types_depots_and_pickups(seed, changes, rule):
+    scenario = random_fleet(seed, changes | {"policy.replan_iterations": 100})
+    outcome = run(scenario, quick_plan(scenario), days=4, seed=seed, charging_rule=rule)
+    check_laws(outcome, scenario)
+    legs = outcome.legs
+    starts = legs.groupby(["vehicle", "day", "trip"])[["from", "vehicle_type"]].first()
+    assert (starts.groupby("vehicle").nunique() == 1).all(axis=None)
+    for name, own in legs.groupby("vehicle_type"):
+        limits = scenario.vehicle_types[name].settings
+        assert own.vehicle.nunique() <= (limits.vehicle.count or np.inf)
+        assert own.trip.max() <= limits.day.trips
+    assert (legs.km < 1000).all()
+
+
+def check_laws(outcome, scenario):
+    check_trucks_energy(outcome, scenario)
     check_stations(outcome, scenario)
-    check_depot(outcome, scenario.settings.depot)
+    check_depots(outcome, scenario)
     check_orders(outcome)
     check_bill(outcome)
     assert repr(run_replication(outcome.job, 1)) == repr(outcome.result)
@@ -81,7 +103,7 @@ def test_the_laws_hold_as_packs_shrink(seed, changes):
     outcome = run(scenario, best_plan(scenario), days=4, warmup_days=2, seed=seed)
     for socs in (outcome.legs.soc, outcome.swaps.soc_in, outcome.swaps.soc_out, outcome.packs.soc):
         assert socs.between(0, 1).all()
-    check_depot(outcome, scenario.settings.depot)
+    check_depots(outcome, scenario)
     check_bill(outcome)
 
 
@@ -90,20 +112,24 @@ def test_the_busy_example_turns_the_effects_on_and_keeps_the_laws():
     outcome = run(scenario, plan_routes(scenario, iterations=500), days=4)
     check_orders(outcome)
     check_bill(outcome)
-    check_depot(outcome, scenario.settings.depot)
+    check_depots(outcome, scenario)
     assert outcome.result.bill["depot_demand"] > 0
     assert all(figures["wait_min"] > 0 for figures in outcome.stations.values())
     assert outcome.packs.capacity_kwh.min() < 35
 
 
-def check_trucks_energy(outcome, settings):
+def check_trucks_energy(outcome, scenario):
     """Follow each truck's charge through its legs, swaps and nights."""
-    capacity_kwh = settings.vehicle.battery_kwh * settings.wear.health
     legs, charges = outcome.legs, outcome.charges
+    efficiency = {name: scenario.depot(name).efficiency for name in outcome.result.depots}
     swaps = outcome.swaps[outcome.swaps.outcome == "swapped"]
     assert legs.soc.between(0, 1).all()
     for vehicle, own in legs.groupby("vehicle"):
+        settings = scenario.vehicle_types[own.vehicle_type.iloc[0]].settings
+        capacity_kwh = settings.vehicle.battery_kwh * settings.wear.health
+        assert list(own.capacity_kwh) == pytest.approx([capacity_kwh] * len(own))
         swapped, charged = swaps[swaps.vehicle == vehicle], charges[charges.vehicle == vehicle]
+        stored_kwh = charged.kwh * charged.site.map(efficiency)
         steps = pd.concat([
             pd.DataFrame({"at": own.arrive_min, "kwh": -own.kwh, "soc": own.soc}),
             pd.DataFrame({
@@ -111,7 +137,7 @@ def check_trucks_energy(outcome, settings):
                 "kwh": (swapped.soc_out - swapped.soc_in) * capacity_kwh,
                 "soc": swapped.soc_out,
             }),
-            pd.DataFrame({"at": charged.end_min, "kwh": charged.kwh * settings.depot.efficiency}),
+            pd.DataFrame({"at": charged.end_min, "kwh": stored_kwh}),
         ]).astype(float).round({"at": 6}).sort_values("at", kind="stable")  # fmt: skip
         socs = (settings.vehicle.start_soc + steps.kwh.cumsum() / capacity_kwh).to_numpy()
         known = steps.soc.notna().to_numpy()
@@ -119,17 +145,19 @@ def check_trucks_energy(outcome, settings):
         assert socs.max() <= 1 + 1e-6
         final = outcome.packs[outcome.packs.place == f"truck {vehicle}"]
         assert final.soc.tolist() == pytest.approx([socs[-1]], abs=1e-6)
-        assert (
-            most_at_once([*own.depart_min, *charged.start_min], [*own.end_min, *charged.end_min])
-            == 1
+        assert most_at_once(own.depart_min, own.end_min) == 1
+        driving_or_charging = (
+            [*own.depart_min, *charged.start_min],
+            [*own.arrive_min, *charged.end_min],
         )
+        assert most_at_once(*driving_or_charging) == 1
 
 
 def check_stations(outcome, scenario):
     station = scenario.settings.stations
-    capacity_kwh = scenario.settings.vehicle.battery_kwh * scenario.settings.wear.health
     assert outcome.packs.pack.tolist() == list(range(1, len(outcome.packs) + 1))
     for name, figures in outcome.stations.items():
+        capacity_kwh = scenario.pack_kwh(name) * scenario.settings.wear.health
         visits = outcome.swaps[outcome.swaps.station == name]
         swaps = visits[visits.outcome == "swapped"].sort_values(["arrive_min", "start_min"])
         packs = outcome.packs[outcome.packs.place == f"station {name}"]
@@ -149,16 +177,20 @@ def check_stations(outcome, scenario):
         assert (packs.soc == 1).all()
 
 
-def check_depot(outcome, depot):
-    charges = outcome.charges
-    peak_kw = most_at_once(charges.start_min, charges.end_min, charges.kw)
-    assert most_at_once(charges.start_min, charges.end_min) <= depot.plugs
-    assert peak_kw <= depot.site_kw + 1e-6
-    assert (charges.kw <= depot.plug_kw).all()
-    hours = (charges.end_min - charges.start_min) / 60
-    assert list(charges.kwh) == pytest.approx(list(charges.kw * hours))
-    if not outcome.job.warmup_days:
-        assert outcome.metrics["depot_peak_kw"] == pytest.approx(peak_kw)
+def check_depots(outcome, scenario):
+    for name, figures in outcome.result.depots.items():
+        depot, charges = scenario.depot(name), outcome.charges[outcome.charges.site == name]
+        peak_kw = most_at_once(charges.start_min, charges.end_min, charges.kw)
+        assert most_at_once(charges.start_min, charges.end_min) <= depot.plugs
+        assert peak_kw <= depot.site_kw + 1e-6
+        assert (charges.kw <= depot.plug_kw).all()
+        hours = (charges.end_min - charges.start_min) / 60
+        assert list(charges.kwh) == pytest.approx(list(charges.kw * hours))
+        if not outcome.job.warmup_days:
+            assert figures.values["peak_kw"] == pytest.approx(peak_kw)
+            assert figures.values["kwh_per_day"] * outcome.job.days == pytest.approx(
+                charges.kwh.sum()
+            )
 
 
 def check_orders(outcome):
@@ -168,7 +200,7 @@ def check_orders(outcome):
     )
     assert (outcome.legs.load_kg <= 2700 + 1e-3).all()
     unserved = round(metrics["unserved_share"] * outcome.result.metrics.trials["unserved_share"])
-    assert unserved <= (outcome.events.event == "undelivered").sum()
+    assert unserved <= outcome.events.event.isin(["undelivered", "uncollected"]).sum()
     assert unserved or metrics["pending_kg"] < 1e-6
 
 

@@ -1,14 +1,15 @@
 """With nothing random or scarce, every simulated day is the plan."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from planner.checking.checker import price_plan
 from planner.model.problem import build_problem
 from scenarios.loading import load_scenario
 from sim.world import BILL_PARTS, is_random
-from tests.sim.world.worlds import best_plan, line, random_town, run
+from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, quick_plan, random_fleet
+from tests.sim.world.worlds import best_plan, line, random_town, run, typed_plan
 
 EFFECTS = st.fixed_dictionaries(
     {
@@ -22,11 +23,23 @@ EFFECTS = st.fixed_dictionaries(
         "policy.replan": st.booleans(),
         "vehicle.auxiliary_kw": st.floats(0, 4),
         "vehicle.stop_go_ms2": st.just(0.078),
+        "vehicle.heating_kw_per_c": st.floats(0, 0.2),
         "weather.temperature_c": st.floats(-15, 30),
         "traffic.slowdown": st.floats(0.8, 1.5),
         "depot.efficiency": st.floats(0.8, 1),
         "prices.depot_deep_kwh": st.floats(0, 3),
         "stations.swap_min_per_kwh": st.floats(0, 0.5),
+    },
+)
+FLEET_EFFECTS = st.fixed_dictionaries(
+    {"depot.charging": st.sampled_from(["immediate", "cheapest", "flattest"])},
+    optional={
+        "policy.recourse": st.booleans(),
+        "prices.depot_kwh": st.floats(-0.3, 1),
+        "prices.depot_deep_kwh": st.floats(0, 3),
+        "stations.swap_min_per_kwh": st.floats(0, 0.5),
+        "vehicle.auxiliary_kw": st.floats(0, 2),
+        "weather.temperature_c": st.floats(-15, 30),
     },
 )
 
@@ -35,17 +48,29 @@ EFFECTS = st.fixed_dictionaries(
 @given(st.integers(0, 10**6), EFFECTS, st.booleans())
 def test_every_day_costs_what_the_plan_says(seed, effects, hilly):
     scenario = random_town(seed, effects, hilly)
-    plan = best_plan(scenario)
+    check_days_are_the_plan(scenario, best_plan(scenario))
+
+
+@ODD_HOURS_AND_ROADS
+@settings(max_examples=60, phases=[Phase.generate])
+@given(st.integers(0, 10**6), FLEET_EFFECTS)
+def test_so_it_does_with_trips_types_depots_pickups_and_any_hours(seed, effects):
+    scenario = random_fleet(seed, effects)
+    check_days_are_the_plan(scenario, quick_plan(scenario))
+
+
+def check_days_are_the_plan(scenario, plan):
     outcome = run(scenario, plan, days=2, warmup_days=1)
     assert not is_random(scenario)
     assert outcome.result.daily_cost == pytest.approx([plan.cost.total] * 2, abs=1e-5)
-    for part in ("fixed", "distance", "swap", "depot"):
+    for part in set(BILL_PARTS.values()) - {"other"}:
         billed = sum(v for item, v in outcome.result.bill.items() if BILL_PARTS[item] == part)
         assert billed == pytest.approx(getattr(plan.cost, part), abs=1e-5)
     assert outcome.metrics["kwh_per_day"] == pytest.approx(plan.energy_kwh)
     assert outcome.metrics["deep_km_per_day"] == pytest.approx(plan.deep_km, abs=1e-6)
     assert outcome.metrics["swaps_per_day"] == plan.swaps
-    assert set(outcome.events.event) <= {"undelivered"}
+    assert set(outcome.events.event) <= {"undelivered", "uncollected"}
+    assert outcome.metrics["trips_per_day"] == plan.trips
     orders = len(scenario.sites.stores)
     assert outcome.metrics["unserved_share"] == pytest.approx(len(plan.unserved) / orders)
     for number, route in enumerate(plan.routes, start=1):
@@ -72,6 +97,20 @@ def test_a_swap_is_billed_by_tier(arrival_kwh, cost):
     assert outcome.swaps.cost.tolist() == pytest.approx([cost])
     deep = outcome.bill[outcome.bill.item == "swap_deep"]
     assert deep.quantity.sum() == pytest.approx(max(10.5 - arrival_kwh, 0), abs=1e-9)
+
+
+@given(st.integers(0, 10**6), st.lists(st.floats(-20, 40), min_size=3, max_size=3))
+def test_each_days_weather_takes_what_a_plan_for_that_weather_would(seed, temperatures_c):
+    weather = {"vehicle.cooling_kw_per_c": 0.1, "vehicle.auxiliary_kw": 1}
+    if seed % 2:
+        weather["vehicle.heating_kw_per_c"] = 0.2
+    scenario = line({"A": 7, "B": 12}, weather | {"weather.by_day_c": temperatures_c})
+    planned_kwh = [
+        typed_plan(scenario.with_settings({"weather.temperature_c": each}), "A B").energy_kwh
+        for each in temperatures_c
+    ]
+    driven_kwh = run(scenario, "A B", days=3).legs.groupby("day").kwh.sum()
+    assert driven_kwh.tolist() == pytest.approx(planned_kwh)
 
 
 def test_a_shift_over_midnight_is_the_plan_too():

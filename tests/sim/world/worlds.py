@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.checking.checker import follow_routes, price_plan
+from planner.checking.completing import GivenRoute, complete_routes
 from planner.checking.unserved import explain_unserved
 from planner.exact import solve_exact
 from planner.model.problem import build_problem
@@ -25,6 +26,8 @@ ROUND_NUMBERS = {
     "cargo.box_kg": 0,
 }
 
+KINDS = {"D": "depot", "S": "station", "P": "charger"}
+
 SHANGHAI_TARIFF = [
     {"start": "00:00", "end": "24:00", "price_kwh": 0.634},
     {"start": "22:00", "end": "06:00", "price_kwh": 0.346},
@@ -34,10 +37,10 @@ SHANGHAI_TARIFF = [
 
 
 def line(km_by_site, settings=None, columns=None, **tables):
-    """Sites along one road, with the depot `D` at km 0. Ids that start with S are stations."""
+    """Sites along one road, with the depot `D` at km 0. An id's first letter gives its kind."""
     km_by_site = {"D": 0, **km_by_site}
     ids = list(km_by_site)
-    kinds = ["depot", *("station" if site[0] == "S" else "store" for site in ids[1:])]
+    kinds = [KINDS.get(site[0], "store") for site in ids]
     km = np.array(list(km_by_site.values()), dtype=float)
     sites = pd.DataFrame({"id": ids, "kind": kinds, "lat": 31.0, "lon": 121 + km / 95.3})
     sites["boxes"] = np.where(sites.kind == "store", 10, np.nan)
@@ -95,9 +98,17 @@ def best_plan(scenario):
 
 
 def typed_plan(scenario, *routes):
-    """A plan from routes such as `"A S1 B"`, whatever limits they break."""
-    stops = [[scenario.sites.index[site] for site in f"D {route} D".split()] for route in routes]
-    return follow_routes(build_problem(scenario), stops)
+    """A plan from routes such as `"A S1 B"`, whatever limits they break.
+
+    A route is based at `D` unless it starts with a depot. It may also be a pair of that text and
+    other fields of `GivenRoute`.
+    """
+    problem, given = build_problem(scenario), []
+    for route in routes:
+        text, fields = (route, {}) if isinstance(route, str) else route
+        ids = text.split() if text[0] == "D" else ["D", *text.split()]
+        given.append(GivenRoute([scenario.sites.index[site] for site in (*ids, ids[0])], **fields))
+    return follow_routes(problem, complete_routes(problem, given, "The test's plan"))
 
 
 def run(scenario, plan=None, days=1, rep=1, **options):

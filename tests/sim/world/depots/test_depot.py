@@ -67,6 +67,13 @@ def test_cheapest_fills_the_cheap_hours_first_and_is_full_by_morning(limits, cos
     assert outcome.metrics["depot_kwh_per_day"] == pytest.approx(60)
 
 
+def test_cheapest_charges_when_the_grid_pays_and_stops_at_full():
+    periods = [{"start": "02:00", "end": "05:00", "price_kwh": -0.2}]
+    outcome = night({"depot.charging": "cheapest", "tariff.periods": periods})
+    assert outcome.result.bill["depot"] == pytest.approx(20 * -0.2)
+    assert outcome.metrics["cost_per_day"] == pytest.approx(400 + 56 - 4)
+
+
 @pytest.mark.parametrize("plugs", [None, 1, 2, 4])
 def test_flattest_reaches_the_least_possible_peak(plugs):
     outcome = night({"depot.charging": "flattest", "depot.plugs": plugs}, trucks=6, days=2)

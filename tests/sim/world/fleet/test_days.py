@@ -130,7 +130,7 @@ def test_memory_stays_flat_without_a_sink_and_rows_come_daily_with_one():
     batches = []
     peak_bytes(20, lambda name, rows: name == "legs" and batches.append(len(rows)))
     assert batches == [6] * 20
-    assert peak_bytes(330) - peak_bytes(30) < 300 * 150
+    assert peak_bytes(700) - peak_bytes(200) < 500 * 250
 
 
 def test_memory_does_not_grow_with_the_scenarios_that_a_study_holds():

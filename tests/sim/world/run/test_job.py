@@ -23,6 +23,7 @@ def test_a_delay_past_the_limit_of_a_run_is_refused_by_name(key):
         run(line({"A": 5, "S": 5}, {key: 1e9}), "S A")
 
 
+@pytest.mark.filterwarnings("ignore::scenarios.errors.InputWarning")
 def test_a_stores_own_service_time_is_held_to_the_limit_too():
     with pytest.raises(InputError, match="service_min of store A"):
         run(line({"A": 5}, columns={"service_min": {"A": 1e9}}), "A")

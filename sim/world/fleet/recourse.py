@@ -1,0 +1,145 @@
+"""A driver who changes the plan when the day turns out otherwise."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+from planner.model.driving import SLACK
+from sim.world.fleet.driver import Driver
+from sim.world.fleet.later_trips import room_on, ways_to_add
+from sim.world.fleet.legs import Stop, goods_ready_min, loads_kg
+from sim.world.fleet.loading import fitting_share
+from sim.world.fleet.orders import Leftover
+from sim.world.stations.station import Station
+
+
+class WatchfulDriver(Driver):
+    """Places the rest of the day's refills anew on foreseeing that a limit will be broken."""
+
+    _accepted_kwh = 0.0  # a shortfall before the next refill that no placement avoids
+
+    def must_think(self) -> bool:
+        return self._shortfall_kwh() > self._accepted_kwh + SLACK
+
+    def think(self) -> None:
+        self.review_refills(self._cause())
+        # From the next store on, the station just left is a choice again.
+        is_planned = self.day.subfleet.vehicle.policy == "planned"
+        if is_planned and self.truck.site not in self.stations.sites:
+            self._accepted_kwh = max(self._shortfall_kwh(), 0.0)
+
+    def review_refills(self, reason: str) -> None:
+        if stops := self._place(self.calls_ahead(), _is_down, best_effort=True):
+            self._divert(stops, reason)
+
+    def take_along(self, leftover: Leftover) -> None:
+        """Only where the rest of the day still keeps its windows, its hours and its charge."""
+        subfleet, calls = self.day.subfleet, self.calls_ahead()
+        goods = leftover.goods * fitting_share(leftover.goods, room_on(calls, subfleet))
+        for wider in ways_to_add(calls, subfleet, leftover.store, goods) if goods.any() else ():
+            if stops := self._place(wider, _is_down, best_effort=False):
+                self.follow(stops)
+                leftover.goods, leftover.due = leftover.goods - goods, leftover.due - goods
+                self.logbook.note("later_trip", f"goods for {subfleet.problem.ids[leftover.store]}")
+                return
+
+    def waits_at(self, station: Station, wait_min: float) -> bool:
+        """Leaves if the wait is long and going elsewhere takes less time."""
+        if wait_min <= self.day.subfleet.settings.policy.patience_min:
+            return True
+        # Only a wait that outlasts the working day is worth breaking a limit or a window for.
+        stops = self._place(
+            self.calls_ahead(),
+            _is_down_or_out_of_packs if station.is_open else _is_down,
+            best_effort=self.truck.time_min + wait_min > self.day.end_min,
+        )
+        if not stops or self._extra_min(stops) >= wait_min:
+            return wait_min < math.inf
+        self._divert(stops, "out of packs" if station.is_open else "station closed")
+        return False
+
+    def refilled(self, setback: str) -> None:
+        self.setback, self._accepted_kwh = setback, 0.0
+
+    def _shortfall_kwh(self) -> float:
+        leg, pack, consumption = self.legs[self.step], self.truck.pack, self.drive.consumption
+        need_kwh = leg.need_kwh + leg.ahead_kwh * consumption
+        if leg.beyond:
+            need_kwh = max(need_kwh, leg.beyond[0] + leg.beyond[1] * consumption)
+        return need_kwh - leg.limit_soc * (pack.new_kwh - pack.capacity_kwh) - pack.level_kwh
+
+    def _cause(self) -> str:
+        pack, subfleet = self.truck.pack, self.day.subfleet
+        if self.setback:
+            return self.setback
+        if self.drive.consumption > max(subfleet.cold, 1) + SLACK:
+            return "high consumption"
+        if pack.capacity_kwh < pack.new_kwh:
+            return "aged pack"
+        return subfleet.hardship or "charge runs short"
+
+    def _place(
+        self, calls: list[Stop], is_useless: Callable[[Station], bool], best_effort: bool
+    ) -> list[Stop] | None:
+        """Asks only after the stations that a placement uses, so that quiet ones stay asleep."""
+        from planner.placement import place_refills  # loads numba, which most runs never need
+
+        truck, stations, midnight_min = self.truck, self.stations, self.day.midnight_min
+        avoid = {truck.site, *self.stations_just_tried()} & stations.sites
+        ready_min = [
+            goods_ready_min(calls[at + 1 :]) if call.kind == "reload" else -math.inf
+            for at, call in enumerate(calls)
+        ]
+        while placement := place_refills(
+            self.day.subfleet.problem,
+            [call.site for call in calls],
+            origin=truck.site,
+            loads_kg=loads_kg(calls, truck.returns_kg),
+            stay_min=[call.service_min for call in calls],
+            ready_min=ready_min,
+            depart_min=self.start_min - midnight_min,
+            time_min=truck.time_min - midnight_min,
+            level_kwh=truck.pack.level_kwh,
+            energy_factor=self.drive.consumption,
+            capacity_kwh=truck.pack.capacity_kwh,
+            avoid=avoid,
+            best_effort=best_effort,
+        ):
+            used = stations.sites.intersection(placement.stops)
+            if not (useless := {site for site in used if is_useless(stations[site])}):
+                return self._merge(calls, placement.stops, placement.charge_kwh)
+            avoid |= useless
+        return None
+
+    def _merge(
+        self, calls: list[Stop], sites: list[int], charge_kwh: tuple[float, ...]
+    ) -> list[Stop]:
+        kinds, ahead, charges_kwh = self.day.subfleet.problem.kinds, iter(calls), iter(charge_kwh)
+
+        def stop_at(site: int) -> Stop:
+            if kinds[site] == "charger":
+                return Stop(site, "charger", charge_kwh=next(charges_kwh))
+            return Stop(site, "station") if kinds[site] == "station" else next(ahead)
+
+        return [stop_at(site) for site in sites]
+
+    def _extra_min(self, stops: list[Stop]) -> float:
+        between = self.day.subfleet.legs.arcs.between
+        arcs = itertools.pairwise([self.truck.site, *(stop.site for stop in stops)])
+        new_min = sum(between(origin, site).minutes for origin, site in arcs)
+        return new_min - sum(leg.minutes for leg in self.legs[self.step :])
+
+    def _divert(self, stops: list[Stop], reason: str) -> None:
+        if stops != self.stops_ahead():
+            self.has_diverted = True
+            self.follow(stops)
+            self.logbook.note("diverted", reason)
+
+
+def _is_down(station: Station) -> bool:
+    """The planner's problem has the opening hours, but knows nothing of this."""
+    return station.repaired_min is not None or station.settings.closed
+
+
+def _is_down_or_out_of_packs(station: Station) -> bool:
+    return _is_down(station) or not station.has_spare_pack
