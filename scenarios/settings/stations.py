@@ -25,14 +25,20 @@ PRESETS: dict[str, dict[str, float]] = {
     "shenzhen": {"lanes": 1, "packs": 11},
 }
 
+ByHour = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)]
+
 
 class StationTraffic(Section):
     """Customers other than the fleet."""
 
     arrivals_per_hour: Amount = 0
     """Poisson arrivals, as a mean over the 24 hours."""
-    by_hour: Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24)] | None = None
+    by_hour: ByHour | None = None
     """24 weights that spread a day's Poisson arrivals over hours 0 to 23. Left out: evenly."""
+    hours_by_weekday: Annotated[tuple[ByHour, ...], Field(min_length=7, max_length=7)] | None = None
+    """Seven such lists, Monday first, in place of `by_hour` where the days differ in shape."""
+    gap_cv: Annotated[Amount, Field(ge=0.1, le=3)] = 1
+    """How the gaps between arrivals vary: 1 is Poisson, less is more regular, more is in bursts."""
     by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = None
     """7 weights that spread a week's Poisson arrivals over Monday to Sunday. Left out: evenly."""
     day_cv: Annotated[Amount, Field(le=3)] = 0
@@ -50,6 +56,11 @@ class StationTraffic(Section):
     scale: Annotated[Amount, Field(le=1000)] = 1
     """Multiplies the number of arrivals, Poisson or logged."""
 
+    @property
+    def has_weekdays(self) -> bool:
+        """Whether the days of a week differ."""
+        return bool(self.by_weekday or self.hours_by_weekday)
+
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
         for unit, weights in (("hour", self.by_hour), ("weekday", self.by_weekday)):
@@ -57,6 +68,8 @@ class StationTraffic(Section):
                 raise ValueError(
                     f"by_{unit} is 0 for every {unit}; give some {unit} a weight above 0"
                 )
+        if not all(map(any, self.hours_by_weekday or ())):
+            raise ValueError("hours_by_weekday is 0 for a whole day; put that 0 in by_weekday")
         return self
 
 

@@ -6,6 +6,7 @@ from sim.report.blocks import MOST_ROWS, Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, target_bounds, whiskers_note
 from sim.report.run import Run
 from sim.studies.capacity.designs import PRICE_KEYS, Design
+from sim.studies.capacity.owner import Account
 from sim.studies.evidence import wording
 
 
@@ -13,7 +14,8 @@ def sections(run: Run) -> list[Section]:
     bounds = target_bounds(run.summary["targets"])
     names = list(dict.fromkeys(["wait_min", *bounds]))
     charts = [_chart(run, name, bounds.get(name)) for name in names]
-    return [Section("designs", "Designs", [*charts, _designs(run, names), _tailored(run)])]
+    tables = [_designs(run, names), _tailored(run), _owner(run)]
+    return [Section("designs", "Designs", [*charts, *tables])]
 
 
 def design_of(entry: dict[str, Any]) -> Design:
@@ -40,7 +42,7 @@ def _chart(run: Run, name: str, bound: float | None) -> Chart:
     if len(run.summary["stations"]) > 1:
         caption += " Each is built at every station, and shown at its worst."
     if len(options) < len(designs):
-        caption += " Designs whose queue grows without end are left out."
+        caption += " Designs that cannot keep up with their load are left out."
     if name == "wait_min":
         return Chart("designs", "Cost against waiting", caption, [figure])
     return Chart(f"designs_{name}", f"Cost against: {measure.label.lower()}", caption, [figure])
@@ -75,3 +77,23 @@ def _designs(run: Run, names: list[str]) -> Table:
 def _tailored(run: Run) -> Table:
     rows = [[run.place(at), str(design_of(own))] for at, own in run.summary["tailored"].items()]
     return Table("Each station sized apart", ["Station", "Design"], rows, "stations.csv")
+
+
+def _owner(run: Run) -> Table:
+    accounts = run.summary.get("owner", {})  # older results have none
+    measures = [run.measure(name) for name in Account._fields]
+    rows: list[list[str | Reading]] = [
+        [run.place(site), *(measure.read(_estimate(own[measure.name])) for measure in measures)]
+        for site, own in accounts.items()
+    ]
+    return Table(
+        "The owner's day",
+        ["Site", *(measure.heading for measure in measures)],
+        rows,
+        "owner.csv",
+        "Break-even is the traffic at which swaps pay for the equipment, at this run's margin.",
+    )
+
+
+def _estimate(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"mean": value, "low": None, "high": None}

@@ -92,7 +92,10 @@ def fleet_demand(sample: Sample, station: str) -> Demand:
     """Over whole weeks, whichever of their days the run had. Trucks that left are in it."""
     job = sample.job_run
     days: float = job.days
-    if (worked := Days(job).count_worked()) and not job.scenario.tables.dated_orders:
+    worked = sum(
+        map(Days(job).is_worked, range(job.warmup_days + 1, job.warmup_days + job.days + 1))
+    )
+    if worked and not job.scenario.tables.dated_orders:
         days = worked * WEEK_DAYS / len(set(job.scenario.settings.calendar.working_days))
     notes = [each.notes for each in sample.figures(station)]
     trucks, kwh = (sum(own[name] for own in notes) for name in ("trucks", "trucks_wanted_kwh"))
@@ -178,7 +181,7 @@ def running_down(sample: Sample) -> dict[str, str]:
     job = sample.job_run
     last = job.warmup_days + job.days
     has_weeks = len(set(job.scenario.settings.calendar.working_days)) < WEEK_DAYS or any(
-        job.scenario.refill_site(station).traffic.by_weekday
+        job.scenario.refill_site(station).traffic.has_weekdays
         for station in sample.replications[0].stations
     )
     days = last // 3 - (last // 3 % WEEK_DAYS if has_weeks else 0)

@@ -54,7 +54,7 @@ def settled(
 def _misses_weekdays(sample: Sample) -> bool:
     scenario = sample.job.scenario
     return sample.job_run.days < WEEK_DAYS and any(
-        scenario.refill_site(station).traffic.by_weekday
+        scenario.refill_site(station).traffic.has_weekdays
         for station in sample.replications[0].stations
     )
 

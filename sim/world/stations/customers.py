@@ -25,12 +25,12 @@ def other_customers(context: Context, station: str, end_min: float) -> Iterator[
     )
     if log is None and not traffic.arrivals_per_hour:
         return
-    poisson = _PoissonArrivals(context, station, traffic)
+    drawn = _DrawnArrivals(context, station, traffic)
     usual_patience_min = math.inf if traffic.patience_min is None else traffic.patience_min
     is_tallied = station not in context.job.quiet_stations
     for day in range(1, math.ceil(end_min / DAY_MIN) + 1):
         if log is None:
-            times_min = poisson.times_min(day)
+            times_min = drawn.times_min(day)
             socs = _usual_socs(context, station, traffic, day, len(times_min))
             patiences_min = np.full(len(socs), usual_patience_min)
         else:
@@ -53,29 +53,33 @@ def _usual_socs(
     return (traffic.arrival_soc + traffic.arrival_soc_spread * spreads).clip(0, 1)
 
 
-class _PoissonArrivals:
-    """A Poisson process of rate 1, stretched over the hours, so variants share their gaps."""
+class _DrawnArrivals:
+    """A process of rate 1, stretched over the hours, so that variants share their gaps."""
 
     def __init__(self, context: Context, station: str, traffic: StationTraffic) -> None:
         self._context = context
         self._station = station
-        by_hour = np.array(traffic.by_hour or [1.0] * 24)
-        self._share_by_hour = np.append(0, by_hour.cumsum()) / by_hour.sum()
+        self._gap_cv = traffic.gap_cv
+        hours = traffic.hours_by_weekday or [traffic.by_hour or (1.0,) * 24] * 7
+        self._share_by_hour = [np.append(0, day.cumsum()) / day.sum() for day in np.array(hours)]
         by_weekday = np.array(traffic.by_weekday or [1.0] * 7)
         usual = traffic.arrivals_per_hour * traffic.scale * 24
         self._by_weekday = (usual * (by_weekday / by_weekday.mean())).tolist()
         self._factors = context.streams.lognormal("day's arrivals", [station], traffic.day_cv)
 
     def times_min(self, day: int) -> Floats:
-        expected = (
-            self._by_weekday[self._context.days.date(day).weekday()] * self._factors.on(day)[0]
-        )
+        weekday = self._context.days.date(day).weekday()
+        expected = self._by_weekday[weekday] * self._factors.on(day)[0]
         generator = self._context.streams.generator("arrivals", self._station, day)
-        marks = generator.standard_exponential(int(expected) + 1).cumsum()
+        shape = self._gap_cv**-2  # at 1, gamma gaps are exponential
+        marks = generator.gamma(shape, 1 / shape, int(expected) + 1).cumsum()
+        if shape != 1:
+            # Midnight falls at random within a gap, and more often within a long one.
+            marks += generator.random() * generator.gamma(shape + 1, 1 / shape) - marks[0]
         while marks[-1] < expected:
-            gaps = generator.standard_exponential(int(3 * math.sqrt(expected)) + 1)
+            gaps = generator.gamma(shape, 1 / shape, int(3 * math.sqrt(expected)) + 1)
             marks = np.append(marks, marks[-1] + gaps.cumsum())
-        hours = np.interp(marks[marks < expected], self._share_by_hour * expected, _HOURS)
+        hours = np.interp(marks[marks < expected], self._share_by_hour[weekday] * expected, _HOURS)
         return midnight_min(day) + hours * 60
 
 

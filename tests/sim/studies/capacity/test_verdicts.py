@@ -5,6 +5,7 @@ import pytest
 
 from scenarios.loading import build_scenario
 from sim import capacity
+from tests.sim.studies.capacity.random_sites import misses_in_the_long_run, random_case
 from tests.sim.studies.cases import fleet, plan_of, station
 from tests.sim.world.stations.test_fast_chargers import lone_charger
 
@@ -99,3 +100,10 @@ def test_plugs_are_sized_as_m_d_c_says_and_the_owner_breaks_even():
     assert owner.equipment_cost_per_day == 10 * 100 + 200
     assert owner.break_even_swaps_per_day == pytest.approx(1200 / margin)
     assert owner.profit_per_day_low < 144 * margin - 1200 < owner.profit_per_day_high
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_what_is_recommended_holds_in_a_much_longer_run_on_a_fresh_seed(seed):
+    result = capacity(**random_case(seed), reps=6, workers=1)
+    assert result.best is None or not misses_in_the_long_run(result, customers=15_000)
+    assert result.best or result.bottleneck or "may settle" in result.answer

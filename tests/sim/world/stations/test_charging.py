@@ -57,6 +57,13 @@ def test_weekdays_and_busy_days_shape_the_arrivals():
     assert days[days.index % 7 < 4].var() == pytest.approx(72 + (0.3 * 72) ** 2, rel=0.3)
 
 
+@pytest.mark.parametrize("gap_cv", [0.3, 2])
+def test_regular_or_bursty_arrivals_keep_their_rate(gap_cv):
+    scenario = lone_station({"stations.packs": None, "stations.traffic.gap_cv": gap_cv})
+    gaps_min = run(scenario, days=60).swaps.arrive_min.diff()
+    assert (gaps_min.mean(), gaps_min.std()) == pytest.approx((10, 10 * gap_cv), rel=0.08)
+
+
 def test_a_station_that_opens_twice_sends_customers_away_between():
     scenario = lone_station({"stations.open": "13:00", "stations.close": "10:00"}, [540, 660, 800])
     outcome = run_replication(Job(scenario, None, 1), 1).stations["S"].values
