@@ -92,22 +92,27 @@ def capacity(
     scenario: ScenarioName,
     targets: Targets = None,
     station: Annotated[
-        str | None, Option(metavar="ID", help="The station. Default: all that the fleet uses.")
+        str | None, Option(metavar="ID", help="A station or charger. Default: those in use.")
     ] = None,
     lanes: Counts = None,
     packs: Counts = None,
     chargers: Counts = None,
+    plugs: Counts = None,
+    site_kw: Annotated[
+        str | None, Option(metavar="A..B", help="Grid connections to try, in kW, or auto.")
+    ] = None,
     out: OutFolder = None,
 ) -> None:
-    """Find the cheapest lanes, packs and chargers for a target.
+    """Find the cheapest lanes, packs and chargers, or plugs, for a target.
 
-    The default target is "wait_min<=5". With no counts given, ranges follow from the load.
+    The default target is "wait_min<=5", with "lost_share<=5%" where customers may leave. With no
+    counts given, ranges follow from the load.
     """
     import sim
 
     loaded = shared.load(scenario)
     design: dict[str, Any] = {"lanes": lanes, "packs": packs, "chargers": chargers}
-    design |= {"station": station, **_if_any(targets)}
+    design |= {"plugs": plugs, "site_kw": site_kw, "station": station, **_if_any(targets)}
     study = partial(sim.capacity, loaded, shared.given_plan(loaded), **design)
     shared.run_and_print("capacity", study, out)
 

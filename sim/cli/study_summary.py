@@ -13,6 +13,7 @@ from sim.report.labels import (
     Estimate,
     Measure,
     bill_label,
+    equipment_label,
     measure,
     nonzero,
     spelt_out,
@@ -36,6 +37,7 @@ _STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
 _RISKS = ("deep_share", "stranded_share", "late_share", "overtime_share")
 _CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
 _CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share", "co2_kg_per_day")
+_ACCOUNT = ("revenue_per_day", "profit_per_day", "break_even_swaps_per_day")
 _WEAR = ("mean_depth", "wear_cost_per_day")
 _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
@@ -80,6 +82,7 @@ class _Tables:
 
     def __init__(self, result: Result) -> None:
         self._summary = result.to_dict()
+        self._sites = result.scenario.sites
         self._has_fleet = result.plan is not None
 
     def show(self) -> None:
@@ -140,7 +143,13 @@ class _Tables:
             for station, own in summary["stations"].items()
             if nonzero(("swaps_per_day", "lost_share"), own)
         }
-        self._by_row("Station", visited, ("swaps_per_day", *_STATION_FIGURES), "wait_min")
+        for title, count in (("Station", "swaps_per_day"), ("Charger", "charges_per_day")):
+            rows = {
+                site: own | {count: own["swaps_per_day"]}  # a charger's calls go by that name too
+                for site, own in visited.items()
+                if self._sites.kinds[self._sites.index[site]] == title.lower()
+            }
+            self._by_row(title, rows, (count, *_STATION_FIGURES), "wait_min")
 
     def _bill(self) -> None:
         summary, days = self._summary, self._summary["days"]
@@ -185,14 +194,15 @@ class _Tables:
         summary, designs = self._summary, self._summary["designs"]
         aimed = target_bounds(summary["targets"])
         main, second, *_ = self._measures(*aimed, "wait_min", "lost_share")
-        counts = ["Lanes>", "Packs>", "Chargers>"]
+        labels = map(equipment_label, summary["equipment"])
+        counts = [f"{label[0].upper()}{label[1:]}>" for label in labels]
         # Those nearest in cost to the answer tell the most.
         first = max(designs.index(summary["nearest"]) - 6, 0)
         print_table(
             [*counts, "Cost>", f"{main.heading}>", f"{second.heading}>", "Target"],
             [
                 (
-                    *(design[count] for count in ("lanes", "packs", "chargers")),
+                    *(design[key] for key in summary["equipment"]),
                     f"{design['equipment_cost_per_day']:,.0f}",
                     _with_interval(main, design[main.name]),
                     _mean(second, design[second.name]),
@@ -205,6 +215,7 @@ class _Tables:
             ["Station, sized apart", *counts],
             [(station, *design.values()) for station, design in summary["tailored"].items()],
         )
+        self._by_row("Owner's account", summary["owner"], _ACCOUNT)
 
     def _hardening(self) -> None:
         summary = self._summary

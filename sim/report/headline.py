@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from scenarios.wording import counted
 from sim.report.blocks import Reading
 from sim.report.estimates import target_bounds
-from sim.report.labels import Estimate, Measure, nonzero, site_counts, telling
+from sim.report.labels import Estimate, Measure, equipment_label, nonzero, site_counts, telling
 from sim.report.run import Run
 from sim.report.sections.capacity import design_of
 from sim.report.sections.comparison import differences
@@ -84,11 +84,12 @@ def _simulation_cards(run: Run) -> list[Card]:
 
 def _design_cards(run: Run) -> list[Card]:
     nearest, headroom = run.summary["nearest"], run.summary["headroom"]
-    counts = " · ".join(f"{count:,}" for count in design_of(nearest))
+    design = design_of(nearest)
+    counts = " · ".join(f"{count:,}" for count in design)
     label = "Chosen design" if run.summary["best"] else "Nearest design"
     names = [*target_bounds(run.summary["targets"]), "wait_min", "wait_p95_min", "lost_share"]
     cards = [
-        Card(label, Reading(counts), "lanes · packs · chargers"),
+        Card(label, Reading(counts), " · ".join(map(equipment_label, design._fields))),
         _card(run.measure("equipment_cost_per_day"), {"mean": nearest["equipment_cost_per_day"]}),
         *_cards(run, nearest, names),
     ]

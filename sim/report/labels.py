@@ -49,6 +49,7 @@ _FIGURES = {
     "late_min_per_day": ("Time late", "min a day"),
     "overtime_min_per_day": ("Time in overtime", "min a day"),
     "truck_wait_min": ("Trucks' wait for a swap", "min"),
+    "plug_wait_min": ("Trucks' wait for a plug", "min"),
     "depot_kwh_per_day": ("Depot energy from the grid", "kWh a day"),
     "wear_cost_per_day": ("Unbilled pack wear", _MONEY),
     "mean_depth": ("Depth of discharge", "of a pack"),
@@ -78,6 +79,8 @@ _FIGURES = {
     "queue_growth_per_day": ("Growth of the queue", "vehicles a day"),
     "wait_first_half_min": ("Mean wait in the first half", "min"),
     "wait_second_half_min": ("Mean wait in the second half", "min"),
+    "profit_per_day": ("Owner's profit", _MONEY),
+    "break_even_swaps_per_day": ("Break-even", "swaps a day"),
     "equipment_cost_per_day": ("Equipment", _MONEY),
 }
 _BILL_ITEMS = {
@@ -181,6 +184,11 @@ def measure(name: str, currency: str) -> Measure:
 
 def bill_label(item: str) -> str:
     return _BILL_ITEMS.get(item, spelt_out(item))
+
+
+def equipment_label(key: str) -> str:
+    """Of a part of a design, such as `lanes`."""
+    return "grid kW" if key == "site_kw" else key
 
 
 def site_counts(kinds: Iterable[str]) -> list[str]:

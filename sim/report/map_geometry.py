@@ -1,12 +1,16 @@
 """Sites, streets and driven paths in km east and north of the map's centre."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scenarios.arrays import Floats
+from scenarios.vehicle_types import DEFAULT_TYPE
 from sim.report.run import Run
+
+Arc = tuple[str, str, str]  # the type that drives it, and its ends
 
 GAP = np.full((1, 2), np.nan)  # between two lines of one trace
 
@@ -22,8 +26,8 @@ class MapGeometry:
         points = self._project(degrees)
         self.sites: dict[str, Floats] = dict(zip(run.sites, points, strict=True))
         self._tolerance_km = np.ptp(points, axis=0).max() * _DETAIL
-        self._streets = {(arc["from"], arc["to"]): arc["points"] for arc in self._stored["arcs"]}
-        self._paths: dict[tuple[str, str], Floats] = {}
+        self._streets = {_arc(each): each["points"] for each in self._stored["arcs"]}
+        self._paths: dict[Arc, Floats] = {}
 
     def road_outline(self) -> str:
         """The network as one SVG path; empty if there is none."""
@@ -33,13 +37,14 @@ class MapGeometry:
         rounded = points[~is_gap].round(3).tolist()
         return "".join(f"{pen}{x},{y}" for pen, (x, y) in zip(pens, rounded, strict=True))
 
-    def path(self, start: str, end: str) -> Floats:
-        """The streets from one site to the next, or a straight line where none are stored."""
-        if (start, end) not in self._paths:
-            streets = self._streets.get((start, end))
-            line = self._project(streets) if streets else [self.sites[start], self.sites[end]]
-            self._paths[start, end] = self._thinned(np.array(line))
-        return self._paths[start, end]
+    def path(self, leg: Mapping[str, Any]) -> Floats:
+        """The streets of a leg, or a straight line where none are stored."""
+        arc = _arc(leg)
+        if arc not in self._paths:
+            streets = self._streets.get(arc)
+            line = self._project(streets) if streets else [self.sites[site] for site in arc[1:]]
+            self._paths[arc] = self._thinned(np.array(line))
+        return self._paths[arc]
 
     def _project(self, degrees: ArrayLike) -> Floats:
         offsets = (np.asarray(degrees, dtype=float) - self._origin + 180) % 360 - 180
@@ -54,6 +59,10 @@ class MapGeometry:
         thinned = shapely.simplify(whole, self._tolerance_km, preserve_topology=False)
         points = shapely.get_coordinates(thinned)
         return points if len(points) > 1 else line[[0, -1]]
+
+
+def _arc(row: Mapping[str, Any]) -> Arc:
+    return row.get("vehicle_type", DEFAULT_TYPE), row["from"], row["to"]
 
 
 def is_located(run: Run) -> bool:

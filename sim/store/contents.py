@@ -5,6 +5,7 @@ import os
 import platform
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from scenarios.fitted_range import energy_source
 from scenarios.scenario import Scenario
 from scenarios.settings.keys import flatten, given_keys, holds, key_types
 from scenarios.spreadsheet import frame_csv
-from scenarios.vehicle_types import VehicleType
+from scenarios.vehicle_types import DEFAULT_TYPE, VehicleType
 from sim.store import layout
 from sim.store.stored import read_csv
 from sim.studies.evidence.results import Result, plain
@@ -39,7 +40,7 @@ _STUDY_TABLES = {
         "stress_levels",
         "combinations",
     ),
-    "capacity": ("designs", "curve", "stations"),
+    "capacity": ("designs", "curve", "stations", "owner"),
     "hardening": ("changes", "candidates", "metrics"),
     "comparison": ("variants", "differences", "stations", *_GROUPS),
 }
@@ -154,23 +155,25 @@ def _geometry(result: Result, folder: Path) -> dict[str, Any]:
         return {"format": layout.FORMAT, "arcs": [], "roads": []}
     legs = read_csv(folder / "legs.csv", rep=1)
     planned = [
-        arc
+        (route.vehicle_type or DEFAULT_TYPE, *arc)
         for route in result.plan.routes
-        for arc in zip(route.stops, route.stops[1:], strict=False)
+        for arc in pairwise(route.stops)
     ]
-    driven = zip(legs["from"], legs["to"], strict=True)
+    driven = zip(legs["vehicle_type"], legs["from"], legs["to"], strict=True)
     index = scenario.sites.index
-    arcs = [arc for arc in dict.fromkeys([*planned, *driven]) if set(arc) <= index.keys()]
+    arcs = [arc for arc in dict.fromkeys([*planned, *driven]) if set(arc[1:]) <= index.keys()]
     arcs = arcs[: max(_MOST_MAP_ARCS, len(planned))]
-    lines = _rounded(scenario.paths([(index[start], index[end]) for start, end in arcs]))
-    return {
-        "format": layout.FORMAT,
-        "arcs": [
-            {"from": start, "to": end, "points": line}
-            for (start, end), line in zip(arcs, lines, strict=True)
-        ],
-        "roads": _rounded(scenario.road_lines()),
-    }
+    streets = []
+    for name in scenario.vehicle_types:  # which may be barred from different roads
+        own = [(start, end) for vehicle_type, start, end in arcs if vehicle_type == name]
+        lines = (
+            scenario.paths([(index[start], index[end]) for start, end in own], name) if own else []
+        )
+        streets += [
+            {"vehicle_type": name, "from": start, "to": end, "points": points}
+            for (start, end), points in zip(own, _rounded(lines), strict=True)
+        ]
+    return {"format": layout.FORMAT, "arcs": streets, "roads": _rounded(scenario.road_lines())}
 
 
 def _rounded(lines: Iterable[Floats]) -> list[Any]:

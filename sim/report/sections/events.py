@@ -19,6 +19,7 @@ _EVENTS = {
     "outage": "Station outage",
     "station_closed": "Found a station closed",
     "out_of_packs": "Found no pack ready",
+    "out_of_plugs": "Found no plug free",
     "short_night": "Left without a full charge",
     "later_trip": "Goods moved to a later trip",
     "diverted": "Changed its swaps",

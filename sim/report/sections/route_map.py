@@ -53,7 +53,7 @@ def chart(run: Run, days: Sequence[list[TruckDay]]) -> Map | None:
 
 def _driven_paths(geometry: MapGeometry, trucks: list[TruckDay]) -> list[list[Floats]]:
     """The line of each leg of each truck. That of a stranded truck ends where it stopped."""
-    paths = [[geometry.path(leg["from"], leg["to"]) for leg in truck.legs] for truck in trucks]
+    paths = [[geometry.path(leg) for leg in truck.legs] for truck in trucks]
     if not any(truck.is_stranded for truck in trucks):
         return paths
     whole = [

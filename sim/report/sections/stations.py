@@ -71,7 +71,11 @@ def _day_figure(run: Run, stocks: dict[str, pd.DataFrame], day: int) -> Figure:
         axes[f"yaxis{suffix}"] = style.axis(
             "Count", domain=domains[panel], range=[0, top * 1.08], tickvals=ticks
         )
-        titles.append(style.panel_title(f"Station {run.place(station)}", domains[panel][1]))
+        titles.append(
+            style.panel_title(
+                f"{run.sites[station]['kind'].capitalize()} {run.place(station)}", domains[panel][1]
+            )
+        )
     figure = style.figure(
         traces,
         height + 70,
@@ -85,12 +89,11 @@ def _day_figure(run: Run, stocks: dict[str, pd.DataFrame], day: int) -> Figure:
 
 
 def section(run: Run) -> Section:
-    return Section(
-        "stations",
-        "Stations",
-        [_waits_chart(run), _queues_chart(run), _table(run)],
-        f"Over the whole run{run.subject}.",
-    )
+    title, lead = "Stations", f"Over the whole run{run.subject}."
+    if any(run.sites[site]["kind"] == "charger" for site in run.stations):
+        title = "Stations and fast chargers"
+        lead += " At a charger, a charge counts as a swap and a plug as a lane."
+    return Section("stations", title, [_waits_chart(run), _queues_chart(run), _table(run)], lead)
 
 
 def _table(run: Run) -> Table:
@@ -108,8 +111,8 @@ def _table(run: Run) -> Table:
 def _equipment(station: dict[str, Any]) -> str:
     counts = [
         counted(station[f"{noun}s"], noun)
-        for noun in ("lane", "pack", "charger")
-        if station[f"{noun}s"]
+        for noun in ("lane", "pack", "charger", "plug")
+        if station.get(f"{noun}s")
     ]
     return ", ".join(counts) or "unlimited"
 
