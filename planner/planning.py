@@ -10,7 +10,7 @@ from planner.checking.unserved import explain_unserved
 from planner.methods import METHODS, check_coverage
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
-from planner.model.settling import settle
+from planner.model.settling import settle, within_charge_limits
 from planner.model.splitting import Split
 from planner.search.effort import Effort
 from planner.search.paper.colony import ROUNDS
@@ -131,7 +131,7 @@ def solve(
         routes = find_routes(parts, recipe, effort, progress)
     routes = [settle(parts, route) for route in routes]
     reasons = explain_unserved(parts, routes, problem.margins)
-    joined = list(map(split.joined, routes))
+    joined = [within_charge_limits(problem, split.joined(route)) for route in routes]
     return price_plan(problem, joined, reasons, check_rule=cautious is problem)
 
 

@@ -10,6 +10,23 @@ from scenarios.loading import build_scenario
 
 KM_PER_DEGREE = 111.0
 PYVRP_UNITS = 100  # to a unit of distance: PyVRP takes whole numbers
+REAL_FLEET = {
+    "day.start": "06:00",
+    "day.latest_start": "12:00",
+    "day.end": "22:00",
+    "day.max_shift_min": 600,
+    "day.trips": 3,
+    "prices.driver_hour": 36,
+    "vehicle_types.truck.prices.vehicle_day": 160,
+    "vehicle_types.van.vehicle.curb_kg": 1400,
+    "vehicle_types.van.vehicle.payload_kg": 1000,
+    "vehicle_types.van.vehicle.frontal_area_m2": 4.5,
+    "vehicle_types.van.vehicle.capacity": {"boxes": 28, "hanging": 100},
+    "vehicle_types.van.prices.vehicle_day": 100,
+    "vehicle_types.heavy.vehicle.curb_kg": 3500,
+    "vehicle_types.heavy.vehicle.capacity": {"boxes": 80, "hanging": 300},
+    "vehicle_types.heavy.prices.vehicle_day": 240,
+}
 
 
 def _scatter(rng: np.random.Generator, stores: int, stations: int, side_km: float) -> pd.DataFrame:
@@ -32,8 +49,11 @@ def heavy_problem(seed: int) -> Problem:
     return build_problem(build_scenario(sites, settings=settings))
 
 
-def city_problem(stores: int) -> Problem:
-    """Stores in 55 km square with 40 stations; a third of them receive for four hours only."""
+def city_problem(stores: int, real_fleet: bool = False) -> Problem:
+    """Stores in 55 km square with 40 stations; a third of them receive for four hours only.
+
+    A real fleet has three types, two depots, three trips and paid hours.
+    """
     rng = np.random.default_rng(stores)
     sites = _scatter(rng, stores, 40, 55)
     sites.loc[1:stores, "hanging"] = rng.integers(5, 35, stores)
@@ -41,16 +61,21 @@ def city_problem(stores: int) -> Problem:
     hours = rng.integers(8, 14, stores // 3)
     sites.loc[1 : len(hours), "open"] = [f"{hour}:00" for hour in hours]
     sites.loc[1 : len(hours), "close"] = [f"{hour + 4}:00" for hour in hours]
-    return build_problem(build_scenario(sites, settings={"roads.detour_factor": 1.3}))
+    settings: dict[str, object] = {"roads.detour_factor": 1.3}
+    if real_fleet:
+        sites.loc[len(sites)] = {"id": len(sites), "kind": "depot", "lat": 0.12, "lon": 99.88}
+        settings |= REAL_FLEET
+    return build_problem(build_scenario(sites, settings=settings))
 
 
 def pyvrp_distance(problem: Problem, seconds: float, seed: int) -> float:
     """The distance that PyVRP reaches in `seconds` of CPU time, with load as the only limit."""
     import pyvrp  # the `benchmark` extra
 
-    sites = np.array([problem.depot, *problem.stores])
-    km, demand = problem.km[np.ix_(sites, sites)], problem.demand[sites].astype(int)
-    capacity = [int(limit) for limit in problem.limits.values()]
+    (vehicle,) = problem.vehicles
+    sites = np.array([vehicle.depot, *problem.stores])
+    km, demand = vehicle.km[np.ix_(sites, sites)], problem.demand[sites].astype(int)
+    capacity = [int(limit) for limit in vehicle.capacity]
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in sites],
         [pyvrp.Client(site, demand[site].tolist()) for site in range(1, len(sites))],

@@ -157,6 +157,8 @@ class OwnTruck:
         elif not len(vehicle.stations):
             best, remedy = "with nowhere to refill, ", "give the truck a station or charger to use"
         remedies = ["raise vehicle.battery_kwh", remedy]
+        if not vehicle.tapers.keys().isdisjoint(vehicle.chargers.tolist()):
+            best = "charging only as far as fast_chargers.taper_soc allows, "
         if vehicle.start_kwh < vehicle.battery_kwh:
             remedies.insert(0, "raise vehicle.start_soc")
         if vehicle.min_kwh > 0:

@@ -75,7 +75,7 @@ def _cheapest_charges(
         busy_min = vehicle.service_min[site] if is_refill else step.busy_min
         pace, ready_min = vehicle.refill_min_per_kwh[site], step.task.ready_min
         bounds[at, _TAKEN, 1] = full_kwh if is_refill or is_last else step.task.charge_kwh
-        at_most(full_kwh, (at, _LEVEL, 1), (at, _TAKEN, 1))
+        at_most(vehicle.charge_limit_kwh[site], (at, _LEVEL, 1), (at, _TAKEN, 1))
         price, deep_price = vehicle.top_up_rates
         if kind == "station" or is_last:
             at_most(-full_kwh, (at, _LEVEL, -1), (at, _TAKEN, -1))

@@ -1,6 +1,7 @@
 """What a truck could do if it served one store only, filling its pack wherever it likes."""
 
 from functools import lru_cache
+from types import FunctionType
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from planner.model.vehicle import Vehicle
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
 from scenarios.energy import over_hills
-from scenarios.hours import ALWAYS_OPEN, service_start
+from scenarios.hours import service_start
 
-_over_many_hills = np.vectorize(over_hills, otypes=[float, float])
+# The same formula for arrays, a hundred times as fast as calling it for each arc.
+_over_many_hills = FunctionType(over_hills.__code__, {"min": np.minimum, "max": np.maximum})
 
 
 class LoneTrips:
@@ -21,11 +23,11 @@ class LoneTrips:
     def __init__(self, problem: Problem, vehicle: Vehicle) -> None:
         self._problem, self._vehicle = problem, vehicle
         self._hubs = np.array([vehicle.depot, *vehicle.stations, *vehicle.chargers], dtype=np.int64)
-        self._leaving_kwh = np.full(len(self._hubs), vehicle.battery_kwh)
+        self._leaving_kwh = vehicle.charge_limit_kwh[self._hubs]
         self._leaving_kwh[0] = vehicle.start_kwh
         self._hub_minutes = vehicle.minutes[np.ix_(self._hubs, self._hubs)]
         self._between_hubs = lru_cache(maxsize=8)(self._drive_between_hubs)
-        self._start_min = np.vectorize(self._start_in_time_min, otypes=[float])
+        self._has_breaks = [at for at, hub in enumerate(self._hubs) if vehicle.windows[hub][1:]]
 
     def shortfall_kwh(self, store: int) -> float:
         """How far below its limit the charge must fall on the best of all such trips."""
@@ -89,16 +91,18 @@ class LoneTrips:
     def _leave_min(self, arrive_min: Floats, level_kwh: Floats) -> Floats:
         """When a truck is done at the hub of each column; never, at a closed station."""
         vehicle, hubs = self._vehicle, self._hubs
-        start_min = arrive_min.copy()
-        has_hours = np.array([vehicle.windows[hub] != ALWAYS_OPEN for hub in hubs])
-        start_min[:, has_hours] = self._start_min(hubs[has_hours], arrive_min[:, has_hours])
-        leave_min = start_min + refill_min(vehicle, hubs, vehicle.battery_kwh - level_kwh)
+        start_min = np.maximum(arrive_min, vehicle.open_min[hubs])
+        start_min[start_min > vehicle.close_min[hubs] + SLACK] = np.inf
+        for hub in self._has_breaks:
+            start_min[:, hub] = self._start_min(hubs[hub], arrive_min[:, hub])
+        leave_min = start_min + refill_min(vehicle, hubs, (self._leaving_kwh - level_kwh).clip(0.0))
         leave_min[:, 0] = arrive_min[:, 0]
         return leave_min
 
-    def _start_in_time_min(self, site: int, arrive_min: float) -> float:
-        start_min, late_min = service_start(self._vehicle.windows[site], arrive_min)
-        return np.inf if late_min else start_min
+    def _start_min(self, site: int, arrive_min: Floats) -> Floats:
+        """When service starts; never, after the last window."""
+        starts = (service_start(self._vehicle.windows[site], each) for each in arrive_min.tolist())
+        return np.array([np.inf if late_min else start_min for start_min, late_min in starts])
 
     def _spread(self, leave_min: Floats, sources: Ints, load_kg: float) -> tuple[Floats, Ints]:
         """The earliest time at each hub from `sources`, and the hub before it (-1 for none)."""

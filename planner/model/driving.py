@@ -133,7 +133,9 @@ def step_to(vehicle: Vehicle, truck: Departure, task: Task) -> Step:
     wanted_kwh = np.inf if task.kind == "station" else task.charge_kwh
     level_kwh = min(arrival.level_kwh + wanted_kwh, vehicle.battery_kwh)
     busy_min = task.service_min
-    if task.kind in ("station", "charger"):
+    if site in vehicle.tapers:
+        busy_min = _tapered_min(vehicle, site, arrival.level_kwh, level_kwh)
+    elif task.kind in ("station", "charger"):
         busy_min = float(refill_min(vehicle, site, level_kwh - arrival.level_kwh))
     after = Departure(site, max(start_min + busy_min, task.ready_min), level_kwh, task.load_kg)
     return Step(task, truck, arrival, float(start_min), late_min, busy_min, after)
@@ -165,8 +167,16 @@ def arc_kwh(vehicle: Vehicle, origin: Any, target: Any, load_kg: float) -> tuple
 
 
 def refill_min(vehicle: Vehicle, site: Any, received_kwh: Any) -> Any:
-    """How long a swap or a charge takes."""
+    """How long a swap or a charge takes; under a taper, at most, while below its limit."""
     return vehicle.service_min[site] + vehicle.refill_min_per_kwh[site] * received_kwh
+
+
+def _tapered_min(vehicle: Vehicle, charger: int, from_kwh: float, to_kwh: float) -> float:
+    minutes = vehicle.service_min.item(charger)
+    for end_kwh, min_per_kwh in vehicle.tapers[charger].stages:
+        received_kwh = max(min(end_kwh, to_kwh) - from_kwh, 0.0)
+        minutes, from_kwh = minutes + received_kwh * min_per_kwh, from_kwh + received_kwh
+    return minutes
 
 
 def shortfall_kwh(vehicle: Vehicle, steps: Sequence[Step]) -> float:

@@ -3,7 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from planner.model.driving import SLACK, Step, Task, arc_kwh, list_tasks, set_out, step_to, walk
+from planner.model.driving import (
+    SLACK,
+    Step,
+    Task,
+    arc_kwh,
+    drive,
+    list_tasks,
+    set_out,
+    step_to,
+    walk,
+)
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.model.vehicle import Vehicle
@@ -17,6 +27,26 @@ def settle(problem: Problem, route: SiteRoute) -> SiteRoute:
     if route.depart_min is None:
         route = route._replace(depart_min=_best_departure(problem, route))
     return route
+
+
+def within_charge_limits(problem: Problem, route: SiteRoute) -> SiteRoute:
+    """`route` with its charges cut where they would pass a taper's limit.
+
+    A charge that was planned with an energy margin begins higher on the day as it is.
+    """
+    vehicle, charges_kwh = problem.vehicles[route.vehicle], []
+    loading, *tasks = list_tasks(problem, route)
+    truck = set_out(vehicle, loading)
+    for task in tasks:
+        due = task
+        if task.kind == "charger":
+            room_kwh = (
+                vehicle.charge_limit_kwh[task.site] - drive(vehicle, truck, task.site).level_kwh
+            )
+            due = task._replace(charge_kwh=min(task.charge_kwh, max(float(room_kwh), 0.0)))
+            charges_kwh.append(due.charge_kwh)
+        truck = step_to(vehicle, truck, due).after
+    return route._replace(charge_kwh=tuple(charges_kwh))
 
 
 def _least_charges(problem: Problem, route: SiteRoute) -> Iterator[float]:

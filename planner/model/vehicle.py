@@ -3,14 +3,15 @@
 import datetime
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.arrays import Floats, Ints
+from scenarios.charging import charging_curve
 from scenarios.clock import DAY_MIN
 from scenarios.conditions import expected_slowdown, grid_prices, weather_on
 from scenarios.energy import ArcEnergy, arc_energy
@@ -21,6 +22,16 @@ from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.travel import NO_ROAD_KM
 from scenarios.vehicle_types import DEFAULT_TYPE, VehicleType
+
+# At a charger that tapers, plans stop where the taper begins, but may always go this far.
+PLANNED_CHARGE_SOC = 0.8
+
+
+class Taper(NamedTuple):
+    """A charger whose power falls as the pack fills."""
+
+    limit_kwh: float  # the planner charges no higher
+    stages: tuple[tuple[float, float], ...]  # up to which kWh, and at how many minutes a kWh
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +52,7 @@ class Vehicle:
     windows: tuple[tuple[Window, ...], ...]  # service starts within one; the depot's is the shift
     service_min: Floats  # at a station or a charger, the part that does not go by the kWh
     handling_min: Floats  # the part of a store's `service_min` that goes by quantity
-    refill_min_per_kwh: Floats
+    refill_min_per_kwh: Floats  # under a taper, the slowest pace below its limit
     charge_price_kwh: Floats
     battery_kwh: float
     start_kwh: float
@@ -60,6 +71,7 @@ class Vehicle:
     top_up_kwh: float = 0.0  # the most that a reload adds to the pack
     top_up_rates: tuple[float, float] = (0.0, 0.0)  # above and below `deep_kwh`, over the shift
     top_up_by_minute: Floats | None = None  # the first of these, where it changes over the day
+    tapers: Mapping[int, Taper] = field(default_factory=dict)  # by charger
     energy_margin: float = 0.0
     time_slack: float = 0.0
 
@@ -102,6 +114,13 @@ class Vehicle:
     def chargers(self) -> Ints:
         """Those at which it may charge."""
         return self.refill_sites[1][self.may_call[self.refill_sites[1]]]
+
+    @cached_property
+    def charge_limit_kwh(self) -> Floats:
+        """The highest level to which the planner refills at each site."""
+        limits_kwh = np.full(len(self.allowed), float(self.battery_kwh))
+        limits_kwh[list(self.tapers)] = [taper.limit_kwh for taper in self.tapers.values()]
+        return limits_kwh
 
     @cached_property
     def capacity(self) -> Floats:
@@ -170,11 +189,19 @@ def _calls(scenario: Scenario, vehicle_type: VehicleType, orders: Orders) -> dic
     for site in sites.stations:
         station = scenario.station(sites.ids[site])
         service_min[site], refill_min_per_kwh[site] = station.swap_min, station.swap_min_per_kwh
-    for site in sites.chargers:
+    truck, tapers = vehicle_type.settings.vehicle, {}
+    for site in sites.chargers.tolist():
         charger = scenario.charger(sites.ids[site])
-        power_kw = min(charger.plug_kw, vehicle_type.settings.vehicle.charge_kw or math.inf)
-        service_min[site], refill_min_per_kwh[site] = charger.connect_min, 60 / power_kw
-        charge_price_kwh[site] = charger.price_kwh
+        power_kw = min(charger.plug_kw, truck.charge_kw or math.inf)
+        curve, limit_soc = (
+            charging_curve(charger, power_kw),
+            max(charger.taper_soc, PLANNED_CHARGE_SOC),
+        )
+        service_min[site], charge_price_kwh[site] = charger.connect_min, charger.price_kwh
+        refill_min_per_kwh[site] = next(60 / kw for soc, kw in curve if soc >= limit_soc)
+        if charger.taper_soc < 1:
+            stages = tuple((soc * truck.battery_kwh, 60 / kw) for soc, kw in curve)
+            tapers[site] = Taper(limit_soc * truck.battery_kwh, stages)
     return {
         "allowed": terms.allowed,
         "refill_sites": (sites.stations, sites.chargers),
@@ -183,6 +210,7 @@ def _calls(scenario: Scenario, vehicle_type: VehicleType, orders: Orders) -> dic
         "handling_min": (orders.demand + orders.pickups) @ terms.min_per_unit,
         "refill_min_per_kwh": refill_min_per_kwh,
         "charge_price_kwh": charge_price_kwh,
+        "tapers": tapers,
     }
 
 

@@ -82,7 +82,8 @@ def cheapest_charging(truck, first_ready, calls):
         elif kind == "charger":
             charges.append(model.new())
             after = level + charges[-1]
-            model.keep(after, full)
+            limit = truck.tapers[site].limit_kwh * ONE if site in truck.tapers else full
+            model.keep(charges[-1], limit - (model.lesser(level, limit) if truck.tapers else level))
             cost += truck.charge_price_kwh[site] * charges[-1]
         clock = model.new()
         model.keep(start + busy + truck.refill_min_per_kwh[site] * (after - level), clock)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.model.problem import Problem
-from planner.model.vehicle import Vehicle
+from planner.model.vehicle import Taper, Vehicle
 from scenarios.energy import ArcEnergy
 from scenarios.prices import Rates
 from scenarios.travel import HEAD, TAIL, WHOLE
@@ -132,6 +132,7 @@ def random_fleet(seed, stores=4, stations=2, chargers=0, features=None):
     rng = np.random.default_rng([seed, 13])
     picked = {name for name in FLEET_FEATURES if rng.random() < 0.5}
     picked |= {name for name in FEATURES if rng.random() < 0.25}
+    picked |= {"charge_limit"} if seed % 3 == 0 else set()
     features = picked if features is None else set(features)
     depots = 1 + ("depots" in features)
     problem = random_problem(seed, stores + depots - 1, stations + chargers, features=features)
@@ -166,6 +167,9 @@ def random_fleet(seed, stores=4, stations=2, chargers=0, features=None):
         charge_price_kwh=is_charger * rng.choice([0, 0.5, 1.4, 2], count),
         policy="planned" if chargers else truck.policy,
     )
+    if "charge_limit" in features:  # at one pace, which is all that the search knows of a taper
+        stages = {at: ((BATTERY_KWH, truck.refill_min_per_kwh[at]),) for at in refills[1].tolist()}
+        truck = replace(truck, tapers={at: Taper(0.8 * BATTERY_KWH, stages[at]) for at in stages})
     vehicles = []
     for name in ("truck", "van")[: 1 + ("types" in features)]:
         own = _random_type(rng, truck, name, homes, windows, features)

@@ -11,6 +11,7 @@ from planner.checking.checker import follow_routes
 from planner.files.benchmarks import read_benchmark
 from planner.methods import METHODS
 from planner.model.problem import build_problem
+from planner.model.vehicle import Taper
 from planner.planning import plan_routes, solve
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
@@ -244,6 +245,14 @@ def test_an_order_that_no_truck_holds_goes_in_parts(method):
     assert (plan.vehicles, plan.distance_km, plan.unserved) == (3, 80, {})
     short = solve(problem.with_vehicles(count=2), method=method)
     assert short.unserved["A"].startswith("1 part of its 3 cannot be served: every truck")
+
+
+def test_an_energy_margin_does_not_push_a_charge_up_the_taper():
+    taper = Taper(28.0, ((28.0, 2.0), (35.0, 100.0)))
+    problem = road([45], chargers=[45], tapers={2: taper}, energy_margin=0.2)
+    (route,) = solve(problem).routes
+    (call,) = (visit for visit in route.visits if visit.kind == "charger")
+    assert call.soc * 35 + call.refill_kwh == pytest.approx(28)
 
 
 def test_a_load_margin_leaves_room_in_every_truck():

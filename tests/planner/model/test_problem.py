@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from planner.checking.checker import price_plan
+from planner.checking.checker import follow_routes, price_plan
 from planner.model.problem import build_problem
 from planner.model.route import SiteRoute
 from planner.model.splitting import Split
@@ -57,6 +57,19 @@ def test_a_scenario_becomes_a_vehicle_for_each_type_and_depot():
     assert van.service_min[[2, 3]].tolist() == [23, 19]
     assert (van.refill_min_per_kwh[5], van.rates.vehicle_day) == (2, 100)
     assert (van.top_up_kwh, *van.top_up_rates) == pytest.approx((2.8, 1, 1))
+
+
+def test_a_charge_follows_the_taper_and_plans_stop_where_it_begins():
+    taper = {"fast_chargers.taper_soc": 0.8, "fast_chargers.connect_min": 3}
+    problem = build_problem(build_scenario(SITES, settings={**SETTINGS, **taper}))
+    assert problem.vehicles[1].charge_limit_kwh[[4, 5]].tolist() == [35, 28]
+    problem = problem.with_vehicles(start_kwh=20.0)
+    route = follow_routes(problem, routes(problem, "North P North", vehicle=1, charge_kwh=(99,)))
+    visit = route.routes[0].visits[1]
+    steps_min = sum(60 * 1.75 / (30 * share) for share in (0.9, 0.7, 0.5, 0.3))
+    assert visit.depart_min - visit.start_min == pytest.approx(
+        3 + 2 * (28 - 35 * visit.soc) + steps_min
+    )
 
 
 def test_types_share_the_tables_that_are_equal_also_under_margins():
