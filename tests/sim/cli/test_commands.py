@@ -36,6 +36,19 @@ def test_the_real_roads_give_the_same_bill(swapfleet, shared):
     assert round(result["metrics"]["cost_per_day"]["mean"], 2) == 1517.96
 
 
+def test_plan_takes_a_vrplib_file_and_names_its_vehicles(swapfleet):
+    Path("two.vrp").write_text(
+        "NAME: two\nTYPE: HFVRP\nDIMENSION: 3\nVEHICLES: 2\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\nDEMAND_SECTION\n1 0\n2 5\n3 5\n"
+        "CAPACITY_SECTION\n1 5\n2 10\nVEHICLES_FIXED_COST_SECTION\n1 100\n2 300\n"
+        "VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 100\n2 200\nDEPOT_SECTION\n1\nEOF\n"
+    )
+    text = " ".join(swapfleet("plan", "two.vrp", "--iterations", 20).out.split())
+    assert text.startswith("1 route, distance 20.00, cost 43.00 Vehicle")
+    assert text.endswith(("2 1 2 3 1 20.00", "2 1 3 2 1 20.00"))
+    assert "--partial" in swapfleet("plan", "shanghai", "--partial", code=2).err
+
+
 def test_only_run_writes_unasked(swapfleet):
     swapfleet("plan", "shanghai")
     swapfleet("simulate", "shanghai", *QUICK)
