@@ -57,10 +57,6 @@ def weather_on(settings: Settings, date: datetime.date, start_date: datetime.dat
     return WeatherEffect(*map(float, effect))
 
 
-def cold_factor(settings: Settings, date: datetime.date, start_date: datetime.date) -> float:
-    return weather_on(settings, date, start_date).cold_factor
-
-
 def expected_slowdown(settings: Settings) -> float:
     """How many times as long as on a free road a drive takes, over the working day."""
     traffic = settings.traffic

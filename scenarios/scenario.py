@@ -133,13 +133,6 @@ class Scenario:
         turn_min = max(turn_of_day_min(*each.shift) for each in self.vehicle_types.values())
         return daily_periods(self.sites.terms[site].hours or ((usual[0], usual[1]),), turn_min)
 
-    @property
-    def demand(self) -> Floats:
-        return self.orders.demand
-
-    def demand_on(self, date: datetime.date) -> Floats:
-        return self.orders_on(date).demand
-
     def station(self, station_id: str) -> StationSettings:
         """One station's settings: the scenario's, under its own values from the sites table."""
         return self._of_site(self._stations, "station", station_id)

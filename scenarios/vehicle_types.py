@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from scenarios.cargo import load_limits
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.settings.parsing import settings_of_type
 from scenarios.sites import Kind, Sites, Tables, Terms
@@ -77,6 +77,16 @@ def check_types(types: Mapping[str, VehicleType], tables: Tables) -> None:
     problems = [*_unknown_types(types, tables), *_homeless_types(types, sites)]
     if problems := problems or list(_mixed_packs(types, sites)):
         raise InputError(*problems)
+    _warn_of_half_counted_co2(types)
+
+
+def _warn_of_half_counted_co2(types: Mapping[str, VehicleType]) -> None:
+    """With one factor set, a source that has none would seem clean."""
+    for each in types.values():
+        factors = each.settings.emissions
+        key = "fuel_kg_l" if each.settings.vehicle.burns_fuel else "grid_kg_kwh"
+        if factors.model_fields_set and key not in factors.model_fields_set:
+            warn(f"emissions.{key} is not set, so its share of the CO₂ counts as 0. Set it too.")
 
 
 def _unknown_types(types: Mapping[str, VehicleType], tables: Tables) -> Iterator[str]:

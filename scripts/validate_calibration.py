@@ -72,7 +72,7 @@ def coverage(seeds: range) -> None:
     print(table.agg(["mean", "count"]).T, f"\nall: {table.stack().mean():.3f}")
 
 
-def hub(data: Path, runs: int = 40) -> None:
+def hub(data: Path, runs: int = 100) -> None:
     logged = load_scenario(data / "dundee.toml")
     fitted, days = calibrate(logged).scenario, logged.data_days
     for packs in (4, 6):

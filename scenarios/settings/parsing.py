@@ -27,6 +27,7 @@ _REPLACES = {
     "vehicle.range_km": ("vehicle.kwh_per_km", *PROVENANCE_KEYS),
     "vehicle.base_kwh_per_km": ("vehicle.kwh_per_km", "vehicle.range_km"),
     "vehicle.preset": PRESET_KEYS,
+    "traffic.by_hour": ("traffic.hours_by_weekday",),
     "stations.traffic.log": ("stations.traffic.replay",),
 }
 _DENIALS = ("false", "no", "off", "0", "f", "n")  # all that pydantic takes for false

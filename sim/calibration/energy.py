@@ -165,8 +165,8 @@ def _notes(
     # With loads, the loss for each km is only a refinement of rolling.
     if unfitted := [TERMS[key].name for key in held if key != BASE]:
         yield (
-            f"The log cannot tell {', '.join(unfitted)} from the other terms, so "
-            f"{'they were' if len(unfitted) > 1 else 'it was'} not fitted."
+            f"The log cannot tell {', '.join(unfitted)} from the other terms. What is not fitted "
+            "is held, and the other values and their intervals rest on that."
         )
     correlation = np.triu(fit.correlation, 1)
     for first, second in np.argwhere(correlation < -_ENTANGLED):

@@ -38,6 +38,7 @@ def test_an_even_flow_gets_no_pattern_of_days():
     traffic = fitted(arrivals(140, week=np.ones(7))).scenario.station("S").traffic
     assert traffic.by_weekday == (1,) * 7
     assert traffic.day_cv < 0.06
+    assert (traffic.gap_cv, traffic.hours_by_weekday) == (1, None)
 
 
 def test_a_gap_is_no_quiet_day():
@@ -60,3 +61,18 @@ def test_each_station_gets_its_own_traffic_in_place_of_the_log():
     assert not scenario.tables.arrivals
     served = simulate(scenario, days=28, reps=2, workers=1).swaps.groupby("station").size()
     assert (served / 56).tolist() == pytest.approx([60, 20], rel=0.12)
+
+
+@pytest.mark.parametrize("gap_cv", [0.6, 1.5])
+def test_the_worlds_own_bursts_and_weekends_come_back(gap_cv):
+    week = [[1] * 24] * 6 + [[3] * 6 + [1] * 18]
+    traffic = {"arrivals_per_hour": 3, "gap_cv": gap_cv, "hours_by_weekday": week}
+    sites = pd.DataFrame({"id": ["S"], "kind": "station"})
+    world = build_scenario(sites, settings={"stations.traffic": traffic})
+    log = simulate(world, days=140, reps=1, workers=1).swaps[["arrive_min"]]
+    found = fitted(log).scenario.station("S").traffic
+    assert found.arrivals_per_hour == pytest.approx(3, rel=0.04)
+    assert found.gap_cv == pytest.approx(gap_cv, rel=0.05)
+    assert found.day_cv < 0.075 * gap_cv  # about three standard errors above nothing
+    by_night = [sum(day[:6]) / 24 for day in found.hours_by_weekday]
+    assert by_night == pytest.approx([0.25] * 6 + [0.5], abs=0.05)
