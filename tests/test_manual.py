@@ -12,7 +12,7 @@ from scripts.write_reference import PAGE, reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WALKTHROUGHS = ["tutorial", "guide-month", "guide-station", "guide-robustness"]
+WALKTHROUGHS = ["tutorial", *(page.stem for page in PAGES if page.name.startswith("guide-"))]
 
 BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\s+)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
