@@ -9,11 +9,11 @@ from sim.world.fleet.orders import Leftover
 from sim.world.fleet.routing import Itinerary
 from sim.world.fleet.workday import Workday
 from sim.world.stations.roster import Roster
-from sim.world.stations.station import Station
+from sim.world.stations.site import RefillSite
 
 
 class Driver:
-    """Follows the plan whatever happens, but waits for a closed station only if it will open."""
+    """Follows the plan whatever happens, but waits for a closed site only if it will open."""
 
     start_min = 0.0  # of the shift, on the world's clock
     has_diverted = False
@@ -51,17 +51,21 @@ class Driver:
     def take_along(self, leftover: Leftover) -> None:
         """Put what can go of `leftover` onto the trip that is being loaded."""
 
-    def waits_at(self, station: Station, wait_min: float) -> bool:
-        """Whether to stay at a station that is closed or has no pack for the truck."""
+    def wanted_kwh(self, stop: Stop) -> float:
+        """How much to take at the charger that the truck has just reached."""
+        return stop.charge_kwh
+
+    def waits_at(self, stop: Stop, wait_min: float, reason: str) -> bool:
+        """Whether to stay at a site that is closed, or has no pack or plug for the truck."""
         return wait_min < math.inf
 
     def refilled(self, setback: str) -> None:
         """Called after each refill, and after each that was tried in vain."""
         self.setback = setback
 
-    def leave(self, station: Station, setback: str) -> None:
-        """Called on driving away from a station."""
-        self._tried = (len(self.calls_ahead()), (*self.stations_just_tried(), station.site))
+    def leave(self, site: RefillSite, setback: str) -> None:
+        """Called on driving away from a station or a charger."""
+        self._tried = (len(self.calls_ahead()), (*self.stations_just_tried(), site.site))
         self.refilled(setback)
 
     def stations_just_tried(self) -> tuple[int, ...]:

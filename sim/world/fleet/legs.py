@@ -45,7 +45,7 @@ class Leg:
     need_kwh: float = 0.0
     ahead_kwh: float = 0.0
     limit_soc: float = 0.0  # the part of `need_kwh` that shrinks with an aged pack
-    beyond: tuple[float, float] | None = None  # the same two, for the drive after a top-up
+    beyond: tuple[float, float] | None = None  # the same two, for what follows a top-up or a charge
 
     def peak_kwh(self, factor: float) -> float:
         """The most that the leg has taken from the pack at any point."""

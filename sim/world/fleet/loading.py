@@ -8,7 +8,7 @@ import numpy as np
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats
 from sim.world.fleet.legs import Leg, Stop
-from sim.world.fleet.routing import Itinerary, Routing
+from sim.world.fleet.routing import Itinerary, Routing, fitting_share
 from sim.world.fleet.subfleet import Subfleet
 
 
@@ -45,12 +45,6 @@ def fit_pickups(routing: Routing, drops: Floats, wanted: Floats) -> Floats:
             pickup *= fitting_share(pickup, left + drop)
             left = left + drop - pickup
     return pickups
-
-
-def fitting_share(goods: Floats, room: Floats) -> float:
-    """The share of `goods` that fits into `room`; none, where that is only rounding."""
-    share = float((room[goods > 0] / goods[goods > 0]).min(initial=1.0))
-    return share if share > SLACK else 0.0
 
 
 def _ration(new: Floats, carried: Floats, limits: Floats) -> Floats:

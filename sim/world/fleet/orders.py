@@ -106,9 +106,12 @@ class OrderBook:
         """Load the day's routes, which go to the trucks with these numbers."""
         routing, deliveries = loader.routing, self._deliveries
         stores, shares = routing.stores, routing.shares_on(subfleets)
-        new, carried = deliveries.new[stores] * shares, deliveries.carried[stores] * shares
+        taken_out = routing.within_plan(shares, deliveries.pending, routing.problem.demand)
+        new, carried = deliveries.new[stores] * taken_out, deliveries.carried[stores] * taken_out
         drops = fit_drops(routing, new, carried)
-        pickups = fit_pickups(routing, drops, self._pickups.pending[stores] * shares)
+        returns = self._pickups.pending
+        taken_in = routing.within_plan(shares, returns, routing.problem.pickups)
+        pickups = fit_pickups(routing, drops, returns[stores] * taken_in)
         loads = loader.loads(subfleets, drops, pickups)
         shipment = Shipment(day, routing, trucks, loads, self._count_due(day, routing, trucks))
         taken = drops.copy()
@@ -183,7 +186,9 @@ class OrderBook:
         index = routing.route_of.item(row)
         if not routing.routes[index].has_truck:
             return index, "no truck for its route"
-        return index, _NO_ROOM if shares[row, 0] else "its truck's type may not call"
+        if not shares[row, 0]:
+            return index, "its truck's type may not call"
+        return index, _NO_ROOM if shares[rows].sum() > 1 - SLACK else "only partly on a route"
 
     def _miss(self, shipment: Shipment, route: int | None, store: int) -> None:
         if store in shipment.on_time:

@@ -7,6 +7,7 @@ from scenarios.travel import NO_ROAD_KM
 from sim.world.fleet.driver import Driver
 from sim.world.fleet.legs import Stop
 from sim.world.run.hooks import StationView, SwapPolicy, TruckView
+from sim.world.stations.station import Station
 
 
 class PolicyDriver(Driver):
@@ -51,6 +52,7 @@ class PolicyDriver(Driver):
         stations = []
         for stop in offered:
             station, leg = self.stations[stop.site], subfleet.legs.leg(truck.site, stop, load_kg)
+            assert isinstance(station, Station)
             onward_km = subfleet.legs.arcs.between(stop.site, next_stop.site).km
             stations.append(
                 StationView(

@@ -4,13 +4,13 @@ import itertools
 import math
 from collections.abc import Callable
 
-from planner.model.driving import SLACK
+from planner.model.driving import SLACK, refill_min
 from sim.world.fleet.driver import Driver
 from sim.world.fleet.later_trips import room_on, ways_to_add
 from sim.world.fleet.legs import Stop, goods_ready_min, loads_kg
-from sim.world.fleet.loading import fitting_share
 from sim.world.fleet.orders import Leftover
-from sim.world.stations.station import Station
+from sim.world.fleet.routing import fitting_share
+from sim.world.stations.site import RefillSite
 
 
 class WatchfulDriver(Driver):
@@ -43,28 +43,36 @@ class WatchfulDriver(Driver):
                 self.logbook.note("later_trip", f"goods for {subfleet.problem.ids[leftover.store]}")
                 return
 
-    def waits_at(self, station: Station, wait_min: float) -> bool:
+    def wanted_kwh(self, stop: Stop) -> float:
+        """More than was planned, if it takes more to get to the next refill or home."""
+        shortfall_kwh = self._shortfall_kwh(looks_beyond=False)
+        return shortfall_kwh if shortfall_kwh > stop.charge_kwh + SLACK else stop.charge_kwh
+
+    def waits_at(self, stop: Stop, wait_min: float, reason: str) -> bool:
         """Leaves if the wait is long and going elsewhere takes less time."""
         if wait_min <= self.day.subfleet.settings.policy.patience_min:
             return True
         # Only a wait that outlasts the working day is worth breaking a limit or a window for.
         stops = self._place(
             self.calls_ahead(),
-            _is_down_or_out_of_packs if station.is_open else _is_down,
+            _is_down_or_full if self.stations[stop.site].is_open else _is_down,
             best_effort=self.truck.time_min + wait_min > self.day.end_min,
         )
-        if not stops or self._extra_min(stops) >= wait_min:
+        if (
+            not stops
+            or self._minutes(stops) - self._minutes([stop, *self.stops_ahead()]) >= wait_min
+        ):
             return wait_min < math.inf
-        self._divert(stops, "out of packs" if station.is_open else "station closed")
+        self._divert(stops, reason)
         return False
 
     def refilled(self, setback: str) -> None:
         self.setback, self._accepted_kwh = setback, 0.0
 
-    def _shortfall_kwh(self) -> float:
+    def _shortfall_kwh(self, looks_beyond: bool = True) -> float:
         leg, pack, consumption = self.legs[self.step], self.truck.pack, self.drive.consumption
         need_kwh = leg.need_kwh + leg.ahead_kwh * consumption
-        if leg.beyond:
+        if leg.beyond and looks_beyond:
             need_kwh = max(need_kwh, leg.beyond[0] + leg.beyond[1] * consumption)
         return need_kwh - leg.limit_soc * (pack.new_kwh - pack.capacity_kwh) - pack.level_kwh
 
@@ -79,7 +87,7 @@ class WatchfulDriver(Driver):
         return subfleet.hardship or "charge runs short"
 
     def _place(
-        self, calls: list[Stop], is_useless: Callable[[Station], bool], best_effort: bool
+        self, calls: list[Stop], is_useless: Callable[[RefillSite], bool], best_effort: bool
     ) -> list[Stop] | None:
         """Asks only after the stations that a placement uses, so that quiet ones stay asleep."""
         from planner.placement import place_refills  # loads numba, which most runs never need
@@ -123,23 +131,30 @@ class WatchfulDriver(Driver):
 
         return [stop_at(site) for site in sites]
 
-    def _extra_min(self, stops: list[Stop]) -> float:
-        between = self.day.subfleet.legs.arcs.between
+    def _minutes(self, stops: list[Stop]) -> float:
+        """The time that it takes to drive to `stops`, and to charge at them."""
+        subfleet = self.day.subfleet
         arcs = itertools.pairwise([self.truck.site, *(stop.site for stop in stops)])
-        new_min = sum(between(origin, site).minutes for origin, site in arcs)
-        return new_min - sum(leg.minutes for leg in self.legs[self.step :])
+        minutes = sum(subfleet.legs.arcs.between(origin, site).minutes for origin, site in arcs)
+        charges = (stop for stop in stops if stop.kind == "charger")
+        return minutes + sum(
+            refill_min(subfleet.vehicle, each.site, each.charge_kwh) for each in charges
+        )
 
     def _divert(self, stops: list[Stop], reason: str) -> None:
-        if stops != self.stops_ahead():
-            self.has_diverted = True
+        """To charge another amount at the same chargers is no diversion."""
+        ahead = self.stops_ahead()
+        if stops != ahead:
             self.follow(stops)
+        if [stop.site for stop in stops] != [stop.site for stop in ahead]:
+            self.has_diverted = True
             self.logbook.note("diverted", reason)
 
 
-def _is_down(station: Station) -> bool:
+def _is_down(site: RefillSite) -> bool:
     """The planner's problem has the opening hours, but knows nothing of this."""
-    return station.repaired_min is not None or station.settings.closed
+    return site.repaired_min is not None or site.settings.closed
 
 
-def _is_down_or_out_of_packs(station: Station) -> bool:
-    return _is_down(station) or not station.has_spare_pack
+def _is_down_or_full(site: RefillSite) -> bool:
+    return _is_down(site) or not site.has_room

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.checking.given import site_routes
-from planner.model.driving import walk
+from planner.model.driving import SLACK, walk
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
 from planner.model.route import SiteRoute
@@ -21,6 +21,12 @@ from sim.world.fleet.subfleet import Subfleet
 from sim.world.fleet.tally import LegKey, next_leg_key
 
 _WHOLE = 0.999  # parts of an order that come to this much were meant to be all of it
+
+
+def fitting_share(goods: Floats, room: Floats) -> float:
+    """The share of `goods` that fits into `room`; none, where that is only rounding."""
+    share = float((room[goods > 0] / goods[goods > 0]).min(initial=1.0))
+    return share if share > SLACK else 0.0
 
 
 class Itinerary:
@@ -94,20 +100,29 @@ class Routing:
         self.trip_limits = capacities[self._subfleet_of[self.trip_starts]]
         self.is_first_call = np.zeros(len(calls), dtype=bool)  # of those at its store
         self.is_first_call[np.unique(self.stores, return_index=True)[1]] = True
+        self._partly_served = np.flatnonzero(served < _WHOLE).tolist()
+        self.problem = problem
         self._has_splits = not self.is_first_call.all()
-        self._site_count = len(problem.ids)
 
     def shares_on(self, subfleets: Sequence[Subfleet]) -> Floats:
         """Each call's share of its store's goods: none without a truck that may call today."""
         allowed = np.array([each.allowed for each in subfleets])
         return self._shares * allowed[self._subfleet_of, self.stores, None]
 
+    def within_plan(self, shares: Floats, pending: Floats, planned: Floats) -> Floats:
+        """Where the plan serves only part of an order, the part does not grow with the backlog."""
+        if self._partly_served:
+            shares = shares.copy()
+            for row in self._partly_served:
+                shares[row] *= fitting_share(pending[self.stores[row]], planned[self.stores[row]])
+        return shares
+
     def trip_rows(self, trip: int) -> slice:
         return slice(*np.searchsorted(self.trip_of, [trip, trip + 1]))
 
     def by_site(self, goods: Floats) -> Floats:
         """The goods of all calls, added up for each site."""
-        total = np.zeros((self._site_count, goods.shape[1]))
+        total = np.zeros((len(self.problem.ids), goods.shape[1]))
         if self._has_splits:
             np.add.at(total, self.stores, goods)
         else:

@@ -1,4 +1,4 @@
-"""One truck's day: set out, drive, deliver, swap, reload, come home, plug in."""
+"""One truck's day: set out, drive, deliver, refill, reload, come home, plug in."""
 
 from collections.abc import Generator
 from typing import Any
@@ -11,9 +11,9 @@ from sim.world.depots.depot import Depot
 from sim.world.energy.packs import Packs
 from sim.world.fleet.driver import Driver
 from sim.world.fleet.leg_log import LegLog
-from sim.world.fleet.legs import Stop, goods_ready_min
+from sim.world.fleet.legs import REFILLS, Stop, goods_ready_min
 from sim.world.fleet.orders import OrderBook, Shipment
-from sim.world.fleet.swapping import swap
+from sim.world.fleet.refilling import refill
 from sim.world.run.context import TOLERANCE_MIN, Context, Process
 
 
@@ -119,9 +119,9 @@ class Shift:
                 driver.step += 1
                 if kind == "store":
                     start_min = self._serve(leg.stop)
-                elif kind == "station":
+                elif kind in REFILLS:
                     yield context.until(truck.time_min)
-                    start_min = yield from swap(context.env, driver)
+                    start_min = yield from refill(context.env, driver, leg.stop)
                 elif kind == "reload":
                     yield from self._reload(leg.stop)
             if log:

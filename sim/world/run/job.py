@@ -54,7 +54,7 @@ def check_job(job: Job) -> None:
         if count / all_days > MAX_ARRIVALS_PER_DAY:
             raise InputError(
                 f"Station {station_id} would have {count / all_days:,.0f} customers a day, and the "
-                f"limit is {MAX_ARRIVALS_PER_DAY:,}. Lower stations.traffic.arrivals_per_hour."
+                f"limit is {MAX_ARRIVALS_PER_DAY:,}. Lower its traffic.arrivals_per_hour."
             )
     if (count := sum(arrivals.values())) > MAX_ARRIVALS:
         raise InputError(
@@ -76,7 +76,10 @@ def _delays_min(scenario: Scenario) -> Iterator[tuple[str, float]]:
         for site, own in terms.items():
             if own.service_min > DAY_MIN:
                 yield f"The service_min of store {scenario.sites.ids[site]}", own.service_min
-    for name in _station_ids(scenario):
+    for name in (scenario.sites.ids[site] for site in scenario.sites.chargers):
+        charger = scenario.charger(name)
+        yield f"A call at {name} (fast_chargers.connect_min)", charger.connect_min
+    for name in (scenario.sites.ids[site] for site in scenario.sites.stations):
         station = scenario.station(name)
         minutes = station.swap_min + station.swap_min_per_kwh * scenario.pack_kwh(name)
         yield f"A swap at {name} (stations.swap_min, stations.swap_min_per_kwh)", minutes
@@ -85,7 +88,7 @@ def _delays_min(scenario: Scenario) -> Iterator[tuple[str, float]]:
 def _expected_arrivals(scenario: Scenario, days: int) -> dict[str, float]:
     arrivals = {}
     for station_id in _station_ids(scenario):
-        traffic = scenario.station(station_id).traffic
+        traffic = scenario.refill_site(station_id).traffic
         log = scenario.tables.arrivals.get(station_id)
         count = len(log.arrive_min) if log else traffic.arrivals_per_hour * 24 * days
         arrivals[station_id] = count * traffic.scale
@@ -102,7 +105,7 @@ def is_random(scenario: Scenario) -> bool:
 
 
 def _is_station_random(scenario: Scenario, station_id: str) -> bool:
-    station = scenario.station(station_id)
+    station = scenario.refill_site(station_id)
     traffic = station.traffic
     if station_id in scenario.tables.arrivals:
         drawn = traffic.scale != 1 or traffic.arrival_soc_spread > 0
@@ -112,4 +115,6 @@ def _is_station_random(scenario: Scenario, station_id: str) -> bool:
 
 
 def _station_ids(scenario: Scenario) -> list[str]:
-    return [scenario.sites.ids[site] for site in scenario.sites.stations]
+    """Those of fast chargers too."""
+    sites = scenario.sites
+    return [sites.ids[site] for site in (*sites.stations, *sites.chargers)]

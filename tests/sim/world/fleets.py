@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import strategies as st
 
 from planner.planning import plan_routes
 from scenarios.clock import format_clock
@@ -10,6 +11,7 @@ from scenarios.loading import build_scenario
 
 ODD_HOURS_AND_ROADS = pytest.mark.filterwarnings("ignore::scenarios.errors.InputWarning")
 
+REFILLS = st.sampled_from([("swap",), ("plug", "both"), ("swap", "plug", "both", "depot", "fuel")])
 SHIFTS = [(360, 960), (480, 600), (1320, 720), (1020, 840)]  # start and length, in minutes
 
 
@@ -77,7 +79,7 @@ def _site(rng, kind, start_min, may_split):
     if kind == "station":
         return row | {"vehicle_types": rng.choice(["truck", "van"])}
     if kind == "charger":
-        return row
+        return row | {"plug_kw": rng.choice([22, 120]), "price_kwh": rng.choice([0.9, 1.6])}
     optional = {
         "pickup_boxes": rng.integers(1, 25),
         "pickup_kg": rng.integers(10, 600),

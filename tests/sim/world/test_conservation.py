@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from planner.planning import plan_routes
 from scenarios.loading import load_scenario
 from sim.world import ChargingDecision, run_replication
-from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, quick_plan, random_fleet
+from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, REFILLS, quick_plan, random_fleet
 from tests.sim.world.worlds import SHANGHAI_TARIFF, best_plan, most_at_once, random_town, run
 
 STARVED = st.fixed_dictionaries(
@@ -54,6 +54,16 @@ STARVED = st.fixed_dictionaries(
         "policy.replan": st.booleans(),
     },
 )
+CROWDED_CHARGERS = st.fixed_dictionaries(
+    {"plugs": st.integers(1, 2), "traffic.arrivals_per_hour": st.sampled_from([0, 1])},
+    optional={
+        "site_kw": st.floats(15, 60),
+        "taper_soc": st.floats(0.3, 1),
+        "efficiency": st.floats(0.8, 1),
+        "connect_min": st.just(5),
+        "failures_per_day": st.floats(0, 5),
+    },
+)
 
 
 def neediest_first(view):
@@ -72,9 +82,16 @@ def test_a_starved_world_keeps_its_laws(seed, changes, hilly, rule):
 
 @ODD_HOURS_AND_ROADS
 @settings(max_examples=40, phases=[Phase.generate])
-@given(st.integers(0, 10**6), STARVED, st.sampled_from([None, None, neediest_first]))
-def test_so_does_one_with_trips_types_depots_and_pickups(seed, changes, rule):
-    scenario = random_fleet(seed, changes | {"policy.replan_iterations": 100})
+@given(
+    st.integers(0, 10**6),
+    STARVED,
+    CROWDED_CHARGERS,
+    REFILLS,
+    st.sampled_from([None, None, neediest_first]),
+)
+def test_so_does_one_with_every_feature_of_a_fleet(seed, changes, chargers, refills, rule):
+    changes = changes | {"fast_chargers": chargers, "policy.replan_iterations": 100}
+    scenario = random_fleet(seed, changes, refills)
     outcome = run(scenario, quick_plan(scenario), days=4, seed=seed, charging_rule=rule)
     check_laws(outcome, scenario)
     legs = outcome.legs
@@ -122,10 +139,15 @@ def check_trucks_energy(outcome, scenario):
     """Follow each truck's charge through its legs, swaps and nights."""
     legs, charges = outcome.legs, outcome.charges
     efficiency = {name: scenario.depot(name).efficiency for name in outcome.result.depots}
+    efficiency |= {name: scenario.refill_site(name).efficiency for name in outcome.stations}
     swaps = outcome.swaps[outcome.swaps.outcome == "swapped"]
     assert legs.soc.between(0, 1).all()
     for vehicle, own in legs.groupby("vehicle"):
         settings = scenario.vehicle_types[own.vehicle_type.iloc[0]].settings
+        if settings.vehicle.burns_fuel:
+            assert not own.kwh.any()
+            assert f"truck {vehicle}" not in set(outcome.packs.place)
+            continue
         capacity_kwh = settings.vehicle.battery_kwh * settings.wear.health
         assert list(own.capacity_kwh) == pytest.approx([capacity_kwh] * len(own))
         swapped, charged = swaps[swaps.vehicle == vehicle], charges[charges.vehicle == vehicle]
@@ -155,8 +177,9 @@ def check_trucks_energy(outcome, scenario):
 
 def check_stations(outcome, scenario):
     station = scenario.settings.stations
-    assert outcome.packs.pack.tolist() == list(range(1, len(outcome.packs) + 1))
-    for name, figures in outcome.stations.items():
+    assert outcome.packs.pack.is_unique
+    for name in (scenario.sites.ids[site] for site in scenario.sites.stations):
+        figures = outcome.stations[name]
         capacity_kwh = scenario.pack_kwh(name) * scenario.settings.wear.health
         visits = outcome.swaps[outcome.swaps.station == name]
         swaps = visits[visits.outcome == "swapped"].sort_values(["arrive_min", "start_min"])
@@ -214,7 +237,7 @@ def check_bill(outcome):
             amount * job.days, abs=1e-9
         )
     for table, items in (
-        (outcome.charges, ["depot", "depot_deep"]),
+        (outcome.charges, ["depot", "depot_deep", "charge"]),
         (outcome.swaps[outcome.swaps.vehicle != ""], ["swap", "swap_deep"]),
     ):
         assert table.cost.sum() == pytest.approx(bill.amount[bill.item.isin(items)].sum())

@@ -8,7 +8,7 @@ from planner.checking.checker import price_plan
 from planner.model.problem import build_problem
 from scenarios.loading import load_scenario
 from sim.world import BILL_PARTS, is_random
-from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, quick_plan, random_fleet
+from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, REFILLS, quick_plan, random_fleet
 from tests.sim.world.worlds import best_plan, line, random_town, run, typed_plan
 
 EFFECTS = st.fixed_dictionaries(
@@ -35,6 +35,8 @@ FLEET_EFFECTS = st.fixed_dictionaries(
     {"depot.charging": st.sampled_from(["immediate", "cheapest", "flattest"])},
     optional={
         "policy.recourse": st.booleans(),
+        "fast_chargers.connect_min": st.just(4),
+        "fast_chargers.efficiency": st.just(0.9),
         "prices.depot_kwh": st.floats(-0.3, 1),
         "prices.depot_deep_kwh": st.floats(0, 3),
         "stations.swap_min_per_kwh": st.floats(0, 0.5),
@@ -53,9 +55,9 @@ def test_every_day_costs_what_the_plan_says(seed, effects, hilly):
 
 @ODD_HOURS_AND_ROADS
 @settings(max_examples=60, phases=[Phase.generate])
-@given(st.integers(0, 10**6), FLEET_EFFECTS)
-def test_so_it_does_with_trips_types_depots_pickups_and_any_hours(seed, effects):
-    scenario = random_fleet(seed, effects)
+@given(st.integers(0, 10**6), FLEET_EFFECTS, REFILLS)
+def test_so_it_does_with_every_feature_of_a_fleet_and_any_hours(seed, effects, refills):
+    scenario = random_fleet(seed, effects, refills)
     check_days_are_the_plan(scenario, quick_plan(scenario))
 
 
