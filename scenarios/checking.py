@@ -11,13 +11,13 @@ import numpy as np
 
 from scenarios.errors import InputWarning
 from scenarios.fitted_range import warn_outside_fit
-from scenarios.loading import check_road_source, scenario_file
+from scenarios.loading import check_road_source, scenario_file, usable_scenario
 from scenarios.roads.unpacking import file_digest
 from scenarios.scenario import Scenario
 from scenarios.settings import Settings
 from scenarios.settings.parsing import read_usable_settings
 from scenarios.sites import Sites, Tables
-from scenarios.tables import read_trip_log, read_usable_tables
+from scenarios.tables import read_trip_log
 from scenarios.tables.coverage import warn_of_coverage
 from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
@@ -102,22 +102,17 @@ def check_scenario(
 def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -> dict[str, float]:
     settings, faults = read_usable_settings(file, changes)
     reading.options = settings.tables
-    reading.problems += faults.values()
-    if settings.sites.file is None and any(key.startswith("site") for key in faults):
-        return {}
-    tables = read_usable_tables(settings, {}, reading)
-    if tables is None:
-        if settings.roads.file:
-            file_digest(settings.roads.file, "roads.file")  # raises if it cannot be read
-        return {}
-    scenario = Scenario(settings, tables)
-    with reading.going_on():
-        scenario.check()
-    if not reading.problems:
-        warn_of_coverage(settings, tables)
+    scenario = usable_scenario(settings, faults, reading, {})
     if settings.trip_log.file:
         with reading.going_on():
             reading.notes += _trip_notes(settings)
+    if scenario is None:
+        if settings.roads.file:
+            file_digest(settings.roads.file, "roads.file")  # raises if it cannot be read
+        return {}
+    tables = scenario.tables
+    if not reading.problems:
+        warn_of_coverage(settings, tables)
     if any(key.startswith("road") for key in faults):
         return {}  # measuring without a faulty key could, say, ask the wrong server
     check_road_source(scenario)

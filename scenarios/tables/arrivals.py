@@ -147,6 +147,7 @@ def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
     if is_utc:
         warn_of_utc(table, ["time"])
     if ordinals is not None:
+        columns.pop("day", None)
         if np.isnan(ordinals).all():
             return ordinals, None
         first, last = (datetime.date.fromordinal(int(f(ordinals))) for f in (np.nanmin, np.nanmax))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.arrays import Floats
-from scenarios.calendar import is_working_date, start_date
+from scenarios.calendar import is_working_date, plan_date, start_date
 from scenarios.clock import DAY_MIN, format_clock
 from scenarios.errors import warn
 from scenarios.settings import Settings
@@ -42,7 +42,7 @@ def warn_of_coverage(settings: Settings, tables: Tables, days: int | None = None
 def _order_doubts(
     settings: Settings, tables: Tables, start: datetime.date, days: int | None
 ) -> Iterator[str]:
-    dates = sorted(date for date, own in tables.dated_orders.items() if _has_orders(own))
+    dates = sorted(date for date, own in tables.dated_orders.items() if _ordering(own))
     if not dates:
         return
     offsets = np.array([(date - start).days for date in dates])
@@ -54,8 +54,14 @@ def _order_doubts(
     run = [date for date, day in zip(dates, offsets, strict=True) if 0 <= day < (days or math.inf)]
     if off := [str(date) for date in run if not is_working_date(settings.calendar, date)]:
         yield (
-            f"The dated orders: no truck goes out on {listed(off, 5)}, which has orders. Add the "
-            "day to calendar.working_days or take it from calendar.holidays, or move the orders."
+            f"The dated orders: no truck goes out on {listed(off, 5)}, so those orders wait. Add "
+            "the day to calendar.working_days or take it from calendar.holidays, or move them."
+        )
+    if not settings.policy.replan and (stores := _unplanned_stores(settings, tables, run)):
+        yield (
+            f"The dated orders: one plan is kept for every day, and it does not call at store "
+            f"{listed(stores, 5)}, whose orders all fall on other dates than the one it is made "
+            "for. Set policy.replan = true, or give each store a usual order in the sites table."
         )
     spacings = [(later - earlier).days for earlier, later in pairwise(run)]
     usual_days = max(_LONGEST_USUAL_PAUSE_DAYS, 2 * min(median(spacings or [0]), 7))
@@ -67,8 +73,16 @@ def _order_doubts(
         )
 
 
-def _has_orders(quantities: Mapping[str, Floats]) -> bool:
-    return any((amounts > 0).any() for amounts in quantities.values())
+def _ordering(quantities: Mapping[str, Floats]) -> set[int]:
+    """The sites that have a delivery or a pickup."""
+    return {site for own in quantities.values() for site in np.flatnonzero(own > 0).tolist()}
+
+
+def _unplanned_stores(settings: Settings, tables: Tables, dates: list[datetime.date]) -> list[str]:
+    of_plan_date = tables.dated_orders.get(plan_date(settings, tables), {})
+    planned = _ordering(tables.sites.quantities) or _ordering(of_plan_date)
+    ordering = set().union(*(_ordering(tables.dated_orders[date]) for date in dates))
+    return [tables.sites.ids[site] for site in sorted(ordering - planned)]
 
 
 def _log_doubts(log: ArrivalLog, start: datetime.date, days: int | None) -> Iterator[str]:

@@ -13,7 +13,7 @@ from scenarios.cargo import limit_names, pickup_name
 from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.sites import Sites, Terms
-from scenarios.tables.cells import Cell, CellError, as_written, is_blank, listed, plain, shown
+from scenarios.tables.cells import Cell, CellError, as_id, as_written, listed, plain, shown
 from scenarios.tables.cells.dates import is_date
 from scenarios.tables.columns.contents import holds
 from scenarios.tables.columns.headers import Evidence, Schema
@@ -45,7 +45,6 @@ MOST_STORE_DATES = 20_000_000
 _DATE_DOUBT = Doubt(
     "a date", "If it is the date of delivery, set orders.columns.date = {header}", ("date",)
 )
-_NO_TERMS = Terms()
 
 
 class DatedOrders(NamedTuple):
@@ -105,8 +104,9 @@ def read_orders(
     with reading.going_on():
         check_schema(schema, [layout])
     table = Table(layout, schema, reading, key="id")
-    if is_sites:  # a depot's or a station's row has no date
-        table.keep([not is_blank(cell) or "date" not in table for cell in table.cells("date")])
+    if is_sites and sites is not None:
+        others = {sites.ids[site] for site, kind in enumerate(sites.kinds) if kind != "store"}
+        table.keep([as_id(cell) not in others for cell in table.cells("id")])
     try:
         return _read_table(table, settings, sites)
     finally:
@@ -244,11 +244,16 @@ def _add_up(
     }
 
 
+def _says_something(terms: Terms) -> bool:
+    has_times = terms.service_min >= 0 or terms.goods_ready_min >= 0
+    return bool(terms.hours or terms.vehicle_types or has_times)
+
+
 def _dated_terms(
     table: Table, terms: list[Terms], orders: _Orders, stores: Ints, placed: Any
 ) -> dict[datetime.date, dict[int, Terms]]:
     calls: dict[tuple[float, int], list[int]] = {}
-    has_terms = np.array([own != _NO_TERMS for own in terms], dtype=bool)
+    has_terms = np.array([_says_something(own) for own in terms], dtype=bool)
     given = placed & has_terms[orders.rows]
     columns = (orders.ordinals[given], stores[given], orders.rows[given])
     for ordinal, store, row in zip(*(column.tolist() for column in columns), strict=True):

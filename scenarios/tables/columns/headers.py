@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from scenarios.tables.cells import Cell, plain
@@ -30,7 +30,7 @@ _DAILY = re.compile(r"^(?:daily[ _]|每[日天]|日均?(?![期均]))|(?:[ _]per[
 # A `_c` or a `_k` at the end of other headers is no temperature.
 _ANY_UNIT = frozenset(unit for units in UNITS.values() for unit in units) - {"c", "f", "k"}
 _COUNTS = ("", "count", "boxes")  # dimensions whose units convert nothing
-_FILLERS = frozenset(["of", "the", "hh", "mm", "ss"])
+_FILLERS = frozenset(["of", "the", "hh", "mm", "ss", "properties", "attributes", "fields"])
 
 
 class Evidence(IntEnum):
@@ -118,7 +118,8 @@ def _stems(header: Cell) -> Iterator[tuple[str, str]]:
         yield from ((key_of(half), unit) for half in halves)
 
 
-def _without_unit(words: Sequence[str], dimension: str) -> tuple[frozenset[str], str]:
+@lru_cache(maxsize=10_000)
+def _without_unit(words: tuple[str, ...], dimension: str) -> tuple[frozenset[str], str]:
     """The words but for a unit, and that unit. A single letter is one only at the end."""
     units = {} if dimension in _COUNTS else UNITS[dimension]
     found = (w for w in reversed(words) if w in units and (len(w) > 1 or w == words[-1]))
@@ -192,11 +193,18 @@ class Schema:
 
     def _listed(self, header: str) -> Match | None:
         for stem, unit in _stems(header):
-            if known := self._known.get(stem) or self._amount(stem, unit):
+            known = self._known.get(stem) or self._amount(stem, unit)
+            if known and not self._is_foreign(unit, self.fields[known.name]):
                 # In `重量 (weight)` the brackets hold a translation.
                 translated = unit not in _ANY_UNIT and key_of(unit) in self._known
                 return known._replace(unit="" if translated else unit)
         return None
+
+    @staticmethod
+    def _is_foreign(unit: str, column: Field) -> bool:
+        """`store_kg` is no store, and `start_km` no time. A user's own quantity has any unit."""
+        own = UNITS.get("boxes" if column.dimension == "count" else column.dimension, {})
+        return unit in _ANY_UNIT and unit not in own and bool(column.headers)
 
     def _amount(self, stem: str, unit: str) -> Match | None:
         counted = "weight_kg" if unit in UNITS["mass"] else {"件": "hanging"}.get(unit)
@@ -233,11 +241,13 @@ class Schema:
 
     def _reworded(self, header: str, common: frozenset[str]) -> Iterator[Match]:
         written = words_of(_ANY_DATUM.sub(" ", header))
-        words = [part for joined in written for part in taken_apart(joined, self._lexicon)]
+        words = tuple(part for joined in written for part in taken_apart(joined, self._lexicon))
+        if any(len(word) > 1 and word not in common for word in set(words) - self._lexicon):
+            return
         for name, wordings in self._wordings.items():
             column, spare = self.fields[name], self._qualifiers[name] | common
             own, unit = _without_unit(words, column.dimension)
-            if column.sole and words[-1:] == ["number"]:
+            if column.sole and words[-1:] == ("number",):
                 continue  # `Pallet no.` names a pallet, and `No. of pallets` counts them
             fitting = [
                 wording.match._replace(unit=unit)

@@ -1,5 +1,6 @@
 """Settling what each column of a sheet is, by its header, its cells and its neighbours."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -18,6 +19,11 @@ def numbered_headers(headers: Sequence[Cell]) -> list[Cell]:
         is_repeat = header != "" and seen[key_of(header)] > 1
         numbered.append(f"{header} #{seen[key_of(header)]}" if is_repeat else header)
     return numbered
+
+
+def without_repeat_mark(header: str) -> str:
+    """`open`, for our `open #2` and for the `open.1` and `open_y` of pandas."""
+    return re.sub(r"( #\d+|\.\d+|_[xy1])$", "", header)
 
 
 def match_columns(

@@ -89,7 +89,11 @@ def read_moments(table: Table, time: str, date: str) -> Moments:
             f"times in {table.schema.prefix}columns.{time}."
         )
     if not is_counted and any(holds([cell], "date") for cell in sample):
-        return _from_stamps(table, time, lambda cell: cell)
+        moments = _from_stamps(table, time, lambda cell: cell)
+        # Databases put one stand-in date, such as 1970-01-01, in front of a bare time.
+        if date in table and len(np.unique(np.asarray(moments.ordinals))) == 1:
+            return moments._replace(ordinals=read_ordinals(table, date))
+        return moments
     minutes = np.array(table.read(time, _time_reader(table, time, numbers)), dtype=float)
     return Moments(minutes, read_ordinals(table, date) if date in table else None)
 

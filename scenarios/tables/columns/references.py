@@ -14,7 +14,7 @@ from scenarios.tables.columns.table import Table
 from scenarios.tables.files.reading import MOST_ALIKE_PROBLEMS
 from scenarios.wording import counted
 
-_SHORTEST_TELLING_NUMBER = 4  # digits; any column of counts holds the ids 1, 2 and 3
+_MOST_SITES = 50_000  # a column with more different cells does not name sites
 
 
 def _finder(sites: Sites) -> Callable[[Cell], int | None]:
@@ -43,14 +43,22 @@ def adopt_site_column(table: Table, name: str, sites: Sites, kinds: Collection[K
         if own.evidence == Evidence.VAGUE:
             _warn_of_numbering(table, name, share)
         return
+    shares = {}
     for column in table.unread():
-        sample = table.sample(column)
-        texts = map(as_id, sample)
-        is_telling = any(not t.isdigit() or len(t) >= _SHORTEST_TELLING_NUMBER for t in texts)
-        if is_telling and share(sample) > 0.5:
-            table.columns[name] = column._replace(evidence=Evidence.CLUE)
-            table.key = table.columns[name] if name == "id" else table.key
-            return
+        cells = list(dict.fromkeys(table.cells(column)))
+        telling = [cell for cell in cells if _is_telling(cell)] if len(cells) < _MOST_SITES else []
+        shares[column] = share(telling)
+    # A network's log may name our one station among hundreds.
+    best = max(shares, key=shares.__getitem__, default=None)
+    if best and shares[best] > (0.5 if own else 0):
+        table.columns[name] = best._replace(evidence=Evidence.CLUE)
+        table.key = table.columns[name] if name == "id" else table.key
+
+
+def _is_telling(cell: Cell) -> bool:
+    """Any column of counts or of grades holds the ids 1, 2 and A."""
+    text = as_id(cell)
+    return len(text) >= (4 if text.isdigit() else 2)
 
 
 def _warn_of_numbering(table: Table, name: str, share: Callable[[Sequence[Cell]], float]) -> None:

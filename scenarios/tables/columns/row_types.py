@@ -7,6 +7,7 @@ from typing import Literal
 from scenarios.errors import warn
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, plain, shown
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.matching import without_repeat_mark
 from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.vocabulary import KIND_WORDS
 from scenarios.tables.columns.words import key_of, says, words_of
@@ -24,7 +25,7 @@ _PICKUP = (
     r"devolucion|\w*(?:取货|取件|揽收|退货|回收|提货|返仓)\w*"
 )
 _DELIVERY = (
-    r"delivery|drop off|unloading|linehaul|sales?|lieferung|zustellung|livraison|entrega|"
+    r"delivery(?: off)?|unloading|linehaul|sales?|lieferung|zustellung|livraison|entrega|"
     r"\w*(?:配送|送货|派送|派件)\w*"
 )
 _STANDING = (
@@ -43,7 +44,7 @@ _JOB_HEADERS = (
     r"^(type|类型)$|\b(activity|task|action|operation|direction|movement|job)\b|"
     r"\b(order|document|doc|transaction|service|stop|delivery) type|(订单|业务|任务|单据)类型"
 )
-_OTHER_HEADERS = r"vehicle|truck|name|address|street|city|pay|freight|terms|车|地址|名称"
+_OTHER_HEADERS = r"vehicle|truck|name|contact|address|street|city|pay|freight|terms|车|地址|名称"
 _YES = frozenset(["y", "yes", "true", "t", "1", "x", "ja", "oui", "是"])
 _NO = frozenset(["n", "no", "false", "f", "0", "nein", "non", "否"])
 _KINDS_OF_SITE = {key_of(word) for words in KIND_WORDS.values() for word in words.split(", ")}
@@ -71,6 +72,7 @@ def read_row_types(table: Table) -> list[RowType]:
     """Each row's type, from every column that tells of it, whatever its header."""
     types: list[RowType] = ["delivery"] * len(table.rows)
     ours = [table.columns[name] for name in ("row_type", "kind") if name in table]
+    seen: dict[str, list[Cell]] = {}
     for column in ours + table.unread():
         if not _may_tell(table, column) and column not in ours:
             continue
@@ -79,6 +81,12 @@ def read_row_types(table: Table) -> list[RowType]:
         if not meanings:
             continue
         table.claim([column.position])
+        header = without_repeat_mark(column.header)
+        if seen.setdefault(key_of(header), cells) != cells:
+            warn(
+                f"{table.place}: two columns are headed {shown(header)} and differ, and both are "
+                f"read. If one is wrong, add {shown(column.header)} to {table.schema.prefix}ignore."
+            )
         for row, cell in enumerate(cells):
             if types[row] != "skip" and meanings.get(cell, "delivery") != "delivery":
                 types[row] = meanings[cell]

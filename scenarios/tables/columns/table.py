@@ -22,6 +22,7 @@ from scenarios.tables.cells import (
     plain,
     shown,
 )
+from scenarios.tables.cells.dates import is_date
 from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
 from scenarios.tables.columns.contents import holds, sample_of
 from scenarios.tables.columns.headers import Evidence, Match, Schema
@@ -102,6 +103,7 @@ class Table:
                 self._claimed.add(at)  # a join repeats columns
             elif is_tied and not rival.is_inferred:
                 self.reading.problems.append(self._tie(name, position, at))
+                self._claimed.add(at)
         return Column(position, as_written(self.headers[position]), best.unit, best.evidence)
 
     def _tie(self, name: str, first: int, second: int) -> str:
@@ -139,6 +141,8 @@ class Table:
         if row == grid.rows[self._layout.first_row - 1]:
             return True
         is_full = row.count("") < min(len(row) / 2, len(row) - 1)
+        if self.key and "id" not in self and not is_full and is_date(key):
+            return False  # a log's row may hold its time alone
         if is_full and str(key)[:1].isdigit() and not str(row[0]).startswith(("#", "/")):
             return False  # the usual row of a long table, known quickly
         if is_total(key) or is_blank(key) or not (self.key or is_full):

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 from scenarios.errors import warn
 from scenarios.tables.cells import listed, plain, shown
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.matching import without_repeat_mark
 from scenarios.tables.columns.table import Column, Table
-from scenarios.tables.columns.vocabulary import Content
+from scenarios.tables.columns.vocabulary import UNRELATED_CLUES, Content
 from scenarios.tables.columns.words import key_of, says
 
-_REPEAT_MARK = re.compile(r"( #\d+|\.\d+|_[xy1])$")  # ours, and those of pandas and of SQL
 # A table may well have several of these, of which one is enough.
 _LABELS = frozenset(["id", "name", "kind", "station", "lon_lat", "lat_lon", "coordinates"])
 
@@ -34,13 +34,28 @@ class Doubt(NamedTuple):
         return is_borne_out and says(column.header, self.clue)
 
 
-def warn_of_unread(table: Table, doubts: Sequence[Doubt]) -> None:
-    """Warn of each unread column that fits one of `doubts`, or vies with one that is read."""
+_FIGURES = Doubt("data", "If we have a column for it, name it in {prefix}columns")
+
+
+def _is_measure(table: Table, column: Column) -> bool:
+    """Whether a column holds figures that are neither codes nor about something else."""
+    sample = table.sample(column)
+    is_coded = all(re.fullmatch(r"[-+ \d]{5,}|0\d+", plain(cell)) for cell in sample)
+    is_known = not column.header or says(column.header, UNRELATED_CLUES)
+    return holds(sample, "number") and not is_coded and not is_known
+
+
+def warn_of_unread(table: Table, doubts: Sequence[Doubt], of_figures: bool = True) -> None:
+    """Warn of each unread column that fits one of `doubts`, or vies with one that is read.
+
+    With `of_figures`, also of any other that measures something under a header we do not know.
+    """
     headers: dict[Doubt, list[str]] = {}
     for column in table.unread():
         if not says(column.header, table.schema.asides):
             fitting = (doubt for doubt in doubts if doubt.fits(table, column))
-            if doubt := _as_rival(table, column) or next(fitting, None):
+            last = _FIGURES if of_figures and _is_measure(table, column) else None
+            if doubt := _as_rival(table, column) or next(fitting, last):
                 headers.setdefault(doubt, []).append(shown(column.header))
     prefix = table.schema.prefix
     for doubt, found in headers.items():
@@ -55,12 +70,12 @@ def warn_of_unread(table: Table, doubts: Sequence[Doubt]) -> None:
 
 def _as_rival(table: Table, column: Column) -> Doubt | None:
     """The doubt about a second column for something that is read from another."""
-    bare = _REPEAT_MARK.sub("", column.header)
+    bare = without_repeat_mark(column.header)
     match = table.schema.match(bare)
     if not match or match.name not in table:
         return None
     read = table.columns[match.name]
-    is_repeat = key_of(_REPEAT_MARK.sub("", read.header)) == key_of(bare)
+    is_repeat = key_of(without_repeat_mark(read.header)) == key_of(bare)
     if not is_repeat and (match.name in _LABELS or match.is_inferred):
         return None
     remedy = f"To read it instead, set {{prefix}}columns.{match.name} = {{header}}"

@@ -37,7 +37,7 @@ _STORE = (
     "store customer site location destination ship to shipto point stop node poi account party "
     "门店 店铺 客户 站点 网点 收货方 收货人 收货 目的地"
 )
-_ANY_SITE = f"{_STORE} depot warehouse dc hub plant station charger 仓库 配送中心 换电站 充电站"
+_ANY_SITE = f"{_STORE} depot warehouse wh dc hub plant station charger 仓库 配送中心 换电站 充电站"
 _OF_AN_ORDER = (
     f"{_STORE} total order delivery shipment consignment demand quantity load cargo goods "
     "planned daily number count in pcs units 货物 需求 数量 数 量"
@@ -241,6 +241,16 @@ FOREIGN_CLUES = (
     r"scan|login|loading|origin|source|sender|pickup|invoice|paid|payment|cancel|duration|elapsed|"
     r"wait)|实际|创建|更新|发车|出发|下单|午休|时长"
 )
+# Figures under one of these are known to be none of ours.
+UNRELATED_CLUES = (
+    r"\b(id|code|number|line|row|index|seq\w*|rank|priority|level|tier|class|grade|group|zone|"
+    r"region|district|cluster|route|trip|tour|vehicle|truck|driver|dock|floor|house|street|zip|"
+    r"post\w*|plz|phone|tel\w*|mobile|fax|area|sqm|m 2|sqft|size|staff|employees?|population|"
+    r"rating|score|year|month|week|day|version|price|cost|fee|tariff|revenue|sales|turnover|value|"
+    r"rent|tax|vat|distance|km|miles|altitude|elevation|kwh|energy|connector|port|unnamed|"
+    r"latitude|longitude)\b|^[xy]$|[经纬]度|"
+    "号|码|金额|价|面积|电话|邮编|等级|销售|楼层|距离|海拔|充电量|费"
+)
 OWN_VALUE_HEADERS = {
     "lanes": ("bays", "车道数", "工位数", "换电工位"),
     "packs": ("batteries", "电池数", "电池数量"),
@@ -311,7 +321,7 @@ LOG_FIELDS = {
 # A log tells of leaving too, which the world works out for itself.
 LOG_ASIDES = (
     r"\b(end|stop|finish|done|depart|leav|left|exit|out\b|disconnect|unplug|final|after|duration|"
-    r"total|wait)|^(charging|charge|session) time|结束|离开|离站|时长"
+    r"wait)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|离开|离站|时长"
 )
 
 PLAN_FIELDS = {

@@ -46,7 +46,7 @@ _SPELLINGS = {
     "type": "types typ",
     "unloading": "unload",
     "volume": "vol cube",
-    "warehouse": "wh whs whse",
+    "warehouse": "whs whse",
     "weight": "wt wgt wght",
     "window": "tw win windows slot timeslot",
 }
@@ -56,12 +56,13 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _WORD = re.compile(r"(?:m|ft)3|[a-z]+|\d+|%|[^\W\d_a-z]+")
 
 
+@lru_cache(maxsize=10_000, typed=True)
 def key_of(cell: Cell) -> str:
     """A header or a code as it is compared: no case, punctuation or traditional characters."""
     return word(cell).translate(SIMPLIFIED) or plain(cell)
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=10_000, typed=True)
 def words_of(header: Cell) -> tuple[str, ...]:
     """`CustNo` and `CUSTOMER_NBR` are both customer, number."""
     text = unicodedata.normalize("NFKD", as_written(header)[:LONGEST_HEADER])

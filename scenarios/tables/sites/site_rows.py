@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
 
+from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.settings import Settings
 from scenarios.sites import Kind, Terms
@@ -18,7 +19,7 @@ from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.unread import Doubt, warn_of_unread
 from scenarios.tables.columns.words import says
 from scenarios.tables.files.reading import Reading
-from scenarios.tables.sites.coordinates import PAIR_COLUMNS, read_coordinates
+from scenarios.tables.sites.coordinates import PAIR_COLUMNS
 from scenarios.tables.sites.kinds import has_kinds, lacks_kinds, read_kinds, report_unknown_kinds
 from scenarios.tables.sites.own_values import OWN_VALUE_DOUBT, read_own_values
 from scenarios.tables.sites.sources import Source
@@ -109,10 +110,9 @@ class SiteRows:
         first: dict[object, int] = {}
         return [first.setdefault(key, row) == row for row, key in enumerate(keys)]
 
-    def read(self, needs_position: bool, needs_orders: bool) -> list[Site]:
-        """The sites, with every fault reported, and the gravest first."""
+    def read(self, position: tuple[Floats, Floats], needs_orders: bool) -> list[Site]:
+        """The sites, with every fault reported."""
         table, reading = self.table, self.table.reading
-        position = read_coordinates(table, self._settings.sites, needed=needs_position)
         with reading.going_on():
             table.require("id", "the sites' ids")
         if not self._has_kinds:

@@ -17,7 +17,7 @@ from scenarios.tables.columns.layout import check_schema
 from scenarios.tables.columns.vocabulary import SITE_FIELDS, TERM_FIELDS
 from scenarios.tables.files.grid import Grid
 from scenarios.tables.files.reading import Reading
-from scenarios.tables.sites.coordinates import check_strays
+from scenarios.tables.sites.coordinates import check_strays, read_coordinates
 from scenarios.tables.sites.own_values import own_value_fields, with_settings_at_sites
 from scenarios.tables.sites.site_rows import Site, SiteRows
 from scenarios.tables.sites.sources import MOST_SITES, TOO_MANY_SITES, find_sources
@@ -49,7 +49,13 @@ def read_sites(
     driving = any("store" in part.kinds for part in parts)
     has_matrix = bool(settings.roads.matrix) or "matrix" in frames
     has_orders = bool(settings.orders.file) or "orders" in frames
-    rows = [row for part in parts for row in part.read(driving and not has_matrix, not has_orders)]
+    # First, since a lack of coordinates is the one fault that no setting mends.
+    positions = [read_coordinates(part.table, own, driving and not has_matrix) for part in parts]
+    rows = [
+        row
+        for part, position in zip(parts, positions, strict=True)
+        for row in part.read(position, needs_orders=not has_orders)
+    ]
     if not all(part.is_usable for part in parts):
         return None
     name = shown_path(own.file) if own.file and "sites" not in frames else "the sites DataFrame"

@@ -65,7 +65,8 @@ def read_trip_log(settings: Settings, source: Any = None) -> TripLog:
     temperature_c = read_temperature_c(table)
     load_kg, planned_min = table.amounts("load_kg"), table.amounts("planned_min")
     climb_m, descent_m = (np.abs(table.numbers(name)) for name in ("climb_m", "descent_m"))
-    warn_of_unread(table, [doubt for name, doubt in DOUBTS.items() if name not in table])
+    doubts = [doubt for name, doubt in DOUBTS.items() if name not in table]
+    warn_of_unread(table, doubts, of_figures=False)  # telematics measure far more than we use
     table.describe()
     reading.finish()
 

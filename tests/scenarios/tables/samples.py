@@ -1,6 +1,7 @@
 """Small tables, and ways to save and read them."""
 
 import io
+import warnings
 import zipfile
 from xml.sax.saxutils import escape
 
@@ -30,6 +31,13 @@ def save(folder, name, content):
 def read(folder, sites=SITES, changes=None):
     changes = {"sites.file": save(folder, "sites.csv", sites), **(changes or {})}
     return read_tables(override(Settings(), changes), {})
+
+
+def told(function, *arguments):
+    """What a call gives, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return function(*arguments), "\n".join(str(warning.message) for warning in caught)
 
 
 def refusal(function, *arguments):

@@ -3,14 +3,16 @@ import math
 
 import pytest
 
+from scenarios import load_scenario
 from scenarios.errors import InputWarning
-from tests.scenarios.tables.samples import SITES, read, refusal, save
+from tests.scenarios.tables.samples import SITES, read, refusal, save, told
 
 TWO_STATIONS = "id,kind\nS1,station\nS2,station\n"
 
 
-def logs(folder, content, sites=SITES):
-    return read(folder, sites, {"stations.traffic.log": save(folder, "log.csv", content)}).arrivals
+def logs(folder, content, sites=SITES, changes=None):
+    changes = {"stations.traffic.log": save(folder, "log.csv", content), **(changes or {})}
+    return read(folder, sites, changes).arrivals
 
 
 @pytest.mark.parametrize(
@@ -49,6 +51,49 @@ def test_charge_and_patience_stay_with_their_arrival(tmp_path, header, cell):
     log = logs(tmp_path, f"time,{header},patience (s)\n9:00,{cell},\n8:00,,90")["S1"]
     assert list(log.soc) == pytest.approx([math.nan, 0.25], nan_ok=True)
     assert list(log.patience_min) == pytest.approx([1.5, math.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "End Date,End Time,Start Date,Start Time\n14/03/2024,0:10,13/03/2024,8:30\n"
+        "14/03/2024,2:00,14/03/2024,1:00",
+        "Charging Time (hh:mm:ss),Start Date\n1:00:00,3/13/2024 8:30\n2:00:00,3/14/2024 1:00",
+        "connectionTime,disconnectTime\n2024-03-13 08:30,\n2024-03-14 01:00,2024-03-14 02:00",
+        "Minutes,session_start\n20,20240313083000\n30,20240314010000",
+        "Tag,Ankunft\n13.03.2024,08:30\n14.03.2024,01:00",
+        "date,time\n2024-03-13 00:00:00,0830\n2024-03-14 00:00:00,0100",
+        "date\n2024-03-13 08:30\n2024-03-14 01:00",
+        "time,Status\n2024-03-13 08:30,OK\n2024-03-14 01:00,OK\n2024-03-14 02:00,Cancelled",
+        "time\n1710289800\n1710349200",
+        "time\n2024-03-13T00:30:00Z\n2024-03-13T18:00:00+01:00",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_logs_as_charging_systems_export_them(tmp_path, content):
+    log = logs(tmp_path, content, changes={"tables.time_zone": "Asia/Shanghai"})["S1"]
+    assert (list(log.arrive_min), log.first_date) == ([510, 1500], datetime.date(2024, 3, 13))
+
+
+def test_days_are_never_folded_into_one(tmp_path):
+    content = "a,b,t\n2024-03-13,2024-03-13,8:30\n2024-03-14,2024-03-15,1:00"
+    assert 'Set tables.log_columns.date to "a" or "b"' in refusal(logs, tmp_path, content)
+    dates_alone = {"tables.log_columns.time": "a"}
+    assert "no time of day" in told(refusal, logs, tmp_path, content, SITES, dates_alone)[0]
+
+
+def test_one_site_of_a_networks_log(tmp_path):
+    content = "time,Hub\n8:00,Gate\n9:00,Elsewhere"
+    assert "tables.log_where" in refusal(logs, tmp_path, content)
+    log = logs(tmp_path, content, changes={"tables.log_where.Hub": "Gate"})["S1"]
+    assert list(log.arrive_min) == [480]
+
+
+@pytest.mark.filterwarnings("error")
+def test_dundee_as_it_stands(shared):
+    log = load_scenario(shared / "measured/dundee.toml").tables.arrivals["L"]
+    assert (len(log.arrive_min), log.first_date) == (6609, datetime.date(2018, 6, 6))
+    assert (log.arrive_min[0], log.arrive_min[-1]) == (0, 92 * 1440 + 23 * 60 + 14)
 
 
 def test_each_station_gets_its_own_arrivals(tmp_path):

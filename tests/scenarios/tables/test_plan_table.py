@@ -27,6 +27,27 @@ def test_shapes(tmp_path, content):
     assert routes == [{"stops": ["0", "9", "6", "0"]}, {"stops": ["0", "2", "0"]}]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "route,vehicle_type,trip,site,depart,charge_kwh\n1,van,1,0,08:30,\n,,,9,09:00,\n"
+        ",,,0,,\n,,2,0,10:00,\n,,,C,,6.25\n,,,0,,",
+        "route,trip,order,site,depart_min,Truck type,charge_kwh\n1,2,1,0,,van,\n1,2,2,C,,van,6.25\n"
+        "1,2,3,0,,van,\n1,1,1,0,510,van,\n1,1,2,9,,van,\n1,1,3,0,,van,",
+        "route,trip,vehicle_type,departure,stops,charge_kwh\n1,1,van,8:30,0 9 0,\n1,2,,,0 C 0,6.25",
+    ],
+)
+def test_types_trips_departures_and_charges(tmp_path, content):
+    assert read_plan_table(save(tmp_path, "plan.csv", content)) == [
+        {
+            "stops": ["0", "9", "0", "C", "0"],
+            "vehicle_type": "van",
+            "depart_min": 510,
+            "charge_kwh": [6.25],
+        }
+    ]
+
+
 def test_ids_keep_their_hyphens_and_lose_their_guard(tmp_path):
     path = save(tmp_path, "plan.csv", "stops\nDC-1 > '=A > DC-1")
     assert read_plan_table(path) == [{"stops": ["DC-1", "=A", "DC-1"]}]
