@@ -165,8 +165,6 @@ def build_problem(
             f"{sites.source}: there is no depot, so there is nothing to plan. Add a depot and "
             "stores, or study the stations alone with `simulate` or `capacity`."
         )
-    if isinstance(orders, np.ndarray):
-        orders = replace(scenario.orders, demand=orders)
     orders = orders or scenario.orders
     first_type = next(iter(scenario.vehicle_types.values()))
     return Problem(

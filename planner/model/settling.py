@@ -121,7 +121,7 @@ def _best_departure(problem: Problem, route: SiteRoute) -> float:
         spans = [later for span in spans for later in _through(vehicle, span, step)]
     shortest_min = min((span.shift_min for span in spans), default=0.0)
     best = (span.best_min for span in spans if span.shift_min <= shortest_min + SLACK / 1000)
-    return float(next(best, vehicle.start_min))
+    return round(float(next(best, vehicle.start_min)), 9)  # not 480.00000000000006
 
 
 def _through(vehicle: Vehicle, span: _Span, step: Step) -> Iterator[_Span]:
