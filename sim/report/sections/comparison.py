@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from sim.report import style
 from sim.report.blocks import Chart, Reading, Section, Table
 from sim.report.estimates import points, whiskers_note
-from sim.report.labels import DAILY, ENDS, Estimate, Measure, mean_of
+from sim.report.labels import DAILY, ENDS, Estimate, Measure, mean_of, nonzero, telling
 from sim.report.run import Run
-from sim.studies.evidence import intervals
+from sim.studies.evidence import intervals, wording
 
 _OF_FLEET = (
     "cost_per_day", "deep_share", "stranded_share", "late_share", "unserved_share",
     "overtime_share", "km_per_day", "swaps_per_day", "truck_wait_min", "depot_peak_kw",
     "wear_cost_per_day",
 )  # fmt: skip
+_IF_ANY = ("trucks_per_day", "co2_kg_per_day", "ownership_cost_per_day", "missed_cost_per_day")
 _OF_STATIONS = ("wait_min", "wait_p95_min", "lost_share", "swaps_per_day")
 _MOST_ROWS = 24
 
@@ -30,7 +31,9 @@ def sections(run: Run) -> list[Section]:
     lead = f"Against {first}, on the same random days."
     if any(whiskers_note(chart.figures[0]) for chart in charts):
         lead += " Whiskers are 95% intervals, and a hollow mark may be chance alone."
-    return [Section("variants", "Paired differences", [*charts, _table(run)], lead)]
+    return [
+        Section("variants", "Paired differences", [*charts, _table(run), _out_table(run)], lead)
+    ]
 
 
 def differences(run: Run) -> list[tuple[Measure, Rows]]:
@@ -42,7 +45,7 @@ def differences(run: Run) -> list[tuple[Measure, Rows]]:
                 run.measure(name).change,
                 [(each["name"], each["difference"][name]) for each in others],
             )
-            for name in _OF_FLEET
+            for name in _fleet_figures(run)
         ]
     places = [
         (each["name"] + f", station {at}" * (len(each["station_differences"]) > 1), own)
@@ -53,6 +56,13 @@ def differences(run: Run) -> list[tuple[Measure, Rows]]:
         (run.measure(name).change, [(label, own[name]) for label, own in places])
         for name in _OF_STATIONS
     ]
+
+
+def _fleet_figures(run: Run) -> list[str]:
+    """The one that variants are ranked on comes first."""
+    runs = [each["metrics"] for each in run.summary["variants"]]
+    names = [*_OF_FLEET, *telling(*runs), *nonzero(_IF_ANY, *runs)]
+    return sorted(names, key=lambda name: name != "total_cost_per_day")
 
 
 def _size(difference: Estimate) -> float:
@@ -95,7 +105,7 @@ def _chart(name: str, measure: Measure, rows: Rows) -> Chart:
 def _table(run: Run) -> Table:
     variants = run.summary["variants"]
     if run.has_fleet:
-        names: Sequence[str] = _OF_FLEET
+        names: Sequence[str] = _fleet_figures(run)
         places = [([each["name"]], each["metrics"]) for each in variants]
     else:
         names = _OF_STATIONS
@@ -110,4 +120,18 @@ def _table(run: Run) -> Table:
         for labels, own in places
     ]
     headers = ["Variant", *["Station"] * (not run.has_fleet), *(m.heading for m in measures)]
-    return Table("Each variant's own figures", headers, rows, "summary.json")
+    names_by_row = [labels[0] for labels, _ in places]
+    best = run.summary.get("best")
+    marked = names_by_row.index(best) if best in names_by_row else None
+    caption = "" if marked is None else "The best variant is marked."
+    return Table("Each variant's own figures", headers, rows, "summary.json", caption, marked)
+
+
+def _out_table(run: Run) -> Table:
+    rows = [
+        [each["name"], wording.sentence(each["out"])]
+        for each in run.summary["variants"]
+        if each.get("out")
+    ]
+    caption = "Failing is cheap, so a variant that fails clearly more than another cannot win."
+    return Table("Variants that are out", ["Variant", "Why"], rows, "variants.csv", caption)

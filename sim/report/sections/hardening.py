@@ -6,7 +6,7 @@ from scenarios.wording import counted
 from sim.report import style
 from sim.report.blocks import Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, grouped_bars, target_bounds, whiskers_note
-from sim.report.labels import mean_of
+from sim.report.labels import mean_of, telling
 from sim.report.run import Run
 from sim.studies.evidence import wording
 
@@ -29,7 +29,7 @@ def _seen(run: Run, bounds: dict[str, float]) -> list[str]:
     plans = (run.summary["baseline"]["metrics"], run.summary["metrics"])
     return [
         name
-        for name in dict.fromkeys([*bounds, *_EFFORTS, *_RISKS])
+        for name in dict.fromkeys([*bounds, *_EFFORTS, *telling(*plans), *_RISKS])
         if name in plans[0] and (name in bounds or any(mean_of(own[name]) for own in plans))
     ]
 
@@ -82,9 +82,14 @@ def _candidates_chart(run: Run, name: str, bounds: dict[str, float]) -> Chart | 
 
 
 def _describe(candidate: dict[str, Any]) -> str:
-    margin, slack = (wording.percent(candidate[key]) for key in ("energy_margin", "time_slack"))
-    trucks = counted(candidate["vehicles"], "truck")
-    return f"{candidate['made'].capitalize()}: {trucks}, {margin} margin, {slack} slack"
+    keys = ("energy_margin", "time_slack", "load_margin")
+    margins = [
+        f"{wording.percent(candidate[key])} {key.replace('_', ' ')}"
+        for key in keys
+        if candidate.get(key)
+    ]
+    parts = [counted(candidate["vehicles"], "truck"), *margins]
+    return f"{candidate['made'].capitalize()}: {', '.join(parts)}"
 
 
 def _changes_table(run: Run, bounds: dict[str, float]) -> Table:

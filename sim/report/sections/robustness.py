@@ -25,23 +25,28 @@ _LEG_PX, _STRIP_PX, _STRIP_GAP_PX = 36, 22, 56
 def sections(run: Run) -> list[Section]:
     legs = _weakest_legs(run)
     charts = [_charge_chart(run, legs), _risk_chart(run, legs)] if legs else []
+    stress = [_stress_chart(run), _spread_chart(run)]
     return [
         Section("weakest", "Weakest legs", [*charts, _routes_table(run)]),
-        Section(
-            "stress", "Under stress", [_stress_chart(run), _spread_chart(run), _stress_table(run)]
-        ),
+        Section("stress", "Under stress", [*stress, _stress_table(run), _combinations_table(run)]),
     ]
 
 
 def _weakest_legs(run: Run) -> list[dict[str, Any]]:
-    stops = {(stop["route"], stop["to"]): stop for stop in run.summary["stops"]}
-    weakest = run.stored.table("weakest_legs")
-    return [stops[leg] for leg in zip(weakest["route"], weakest["to"], strict=True)]
+    """The table's rows, with each share's three columns as one estimate."""
+    table = run.stored.table("weakest_legs").astype(object)
+    return [
+        row
+        | {n: {"mean": row[n], "low": row[f"{n}_low"], "high": row[f"{n}_high"]} for n in _RISKS}
+        for row in table.where(table.notna(), None).to_dict("records")
+    ]
 
 
 def _leg_label(leg: dict[str, Any]) -> str:
-    way = f"{leg['from']} → {leg['to']}" if leg["from"] else f"diverted to {leg['to']}"
-    return f"Route {leg['route']}: {way}"
+    way = f"{leg['from']} → {leg['to']}" if leg["from"] else f"to {leg['to']}"
+    trip = f", trip {leg['trip']}" if leg.get("trip", 1) > 1 else ""
+    is_planned = leg.get("planned", bool(leg["from"]))
+    return f"Route {leg['route']}{trip}: {way}{'' if is_planned else ', diverted'}"
 
 
 def _charge_chart(run: Run, legs: list[dict[str, Any]]) -> Chart:
@@ -99,7 +104,8 @@ def _risk_chart(run: Run, legs: list[dict[str, Any]]) -> Chart | None:
 
 
 def _routes_table(run: Run) -> Table:
-    measures = [run.measure(n)._replace(unit="of days") for n in (*_RISKS, "overtime_share")]
+    names = (name for name in _FAILURES if all(name in route for route in run.summary["routes"]))
+    measures = [run.measure(name)._replace(unit="of days") for name in names]
     routes = sorted(
         run.summary["routes"], key=lambda route: -sum(mean_of(route[m.name]) for m in measures)
     )
@@ -143,20 +149,21 @@ def _stress_chart(run: Run) -> Chart | None:
 def _strip_title(stress: dict[str, Any]) -> str:
     name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
     if stress["takes"] is None:
-        return f"{name}: broken without any"
-    least = " or more" if stress["breaks_at"] is None else ""
+        return f"{name}: not shown to hold without any"
+    least = " or more" if all(level["holds"] for level in stress["levels"]) else ""
     return f"{name}: takes {wording.stress_level(stress['unit'], stress['takes'])}{least}"
 
 
 def _strip(run: Run, stress: dict[str, Any]) -> list[Trace]:
-    """The levels that hold and those that break, each joined by a band."""
+    """The levels that hold, those that break and those in doubt, each joined by a band."""
     traces = []
     scale = 100 if stress["unit"] == "share" else 1
-    for holds, name, colour, symbol in (
-        (True, "Holds", style.BLUE, "circle"),
-        (False, "Breaks", style.TROUBLE, "x"),
+    for name, colour, symbol in (
+        ("Holds", style.BLUE, "circle"),
+        ("Too close to tell", style.SLATE, "circle-open"),
+        ("Breaks", style.TROUBLE, "x"),
     ):
-        if levels := [level for level in stress["levels"] if level["holds"] == holds]:
+        if levels := [level for level in stress["levels"] if _standing(level) == name]:
             traces.append(
                 {
                     "name": name,
@@ -172,6 +179,12 @@ def _strip(run: Run, stress: dict[str, Any]) -> list[Trace]:
     return traces
 
 
+def _standing(level: dict[str, Any]) -> str:
+    if level["holds"]:
+        return "Holds"
+    return "Breaks" if level.get("breaks", True) else "Too close to tell"
+
+
 def _describe_level(run: Run, stress: dict[str, Any], level: dict[str, Any]) -> str:
     failures = (
         f"{measure.label}: {measure.phrase({'mean': level[measure.name]})}"
@@ -184,25 +197,52 @@ def _describe_level(run: Run, stress: dict[str, Any], level: dict[str, Any]) -> 
 def _stress_table(run: Run) -> Table:
     rows = []
     for stress in run.summary["stresses"]:
-        causes = ", ".join(run.measure(name).label for name in (stress["broken_by"] or "").split())
-        breaks = stress["breaks_at"] is not None
-        if stress["station"] is None:
-            name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
-            at = wording.stress_level(stress["unit"], stress["breaks_at"])
-            outcome = f"breaks at {at}" if breaks else "holds at every level tried"
-        else:
+        name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
+        if stress["station"] is not None:
             name = f"Station {run.place(stress['station'])} closed"
-            outcome = "breaks" if breaks else "holds"
-        rows.append([name, outcome, causes])
+        rows.append([name, _outcome(stress), _causes(run, stress)])
     headers = ["Stress", "The plan", "What gives way"]
     return Table("What breaks first", headers, rows, "stresses.csv")
+
+
+def _outcome(stress: dict[str, Any]) -> str:
+    first, *_ = levels = stress["levels"]
+    if _standing(first) == "Breaks":
+        return "fails without it"
+    if stress["station"] is not None:
+        return _standing(levels[-1]).lower()
+    if stress["breaks_at"] is not None:
+        return f"breaks at {wording.stress_level(stress['unit'], stress['breaks_at'])}"
+    holds = all(level["holds"] for level in levels)
+    return "holds at every level tried" if holds else "too close to tell"
+
+
+def _causes(run: Run, row: dict[str, Any]) -> str:
+    figures = ", ".join(run.measure(name).label for name in (row["broken_by"] or "").split())
+    routes = (row.get("failing_routes") or "").split()
+    return f"{figures}, on route {wording.listing(routes)}" if routes else figures
+
+
+def _combinations_table(run: Run) -> Table:
+    rows = []
+    for row in run.summary.get("combinations", ()):
+        parts = [wording.stress(name, row[name]) for name in _STRESSES if name in row]
+        parts += (
+            [f"station {run.place(row['station'])} closed"] if row["station"] is not None else []
+        )
+        together = wording.sentence(wording.listing(parts)).removesuffix(".")
+        rows.append([together, _standing(row).lower(), _causes(run, row)])
+    caption = "The mildest combinations found that break the plan. It takes each part alone."
+    headers = ["Together", "The plan", "What gives way"]
+    return Table("Several stresses at once", headers, rows, "combinations.csv", caption)
 
 
 def _spread_chart(run: Run) -> Chart | None:
     spread = run.summary["daily_cost"]
     if spread["max"] - spread["min"] < 0.01:
         return None
-    costs = run.stored.table("daily_cost")["cost"]
+    days = run.stored.table("daily_cost")
+    costs = days["cost"][days["trucks"] > 0] if "trucks" in days else days["cost"]
     counts, edges = np.histogram(costs, bins=30)
     bars = {
         "type": "bar",
@@ -220,7 +260,7 @@ def _spread_chart(run: Run) -> Chart | None:
         bargap=0.08,
     )
     caption = (
-        f"All {len(costs):,} counted days of all replications. 19 in 20 cost at most "
+        f"All {len(costs):,} days with trucks out, of all replications. 19 in 20 cost at most "
         f"{spread['p95']:,.2f} {run.currency}, the dashed line."
     )
     return Chart("cost_spread", "How the bill varies", caption, [figure], is_wide=False)

@@ -7,19 +7,20 @@ from itertools import islice, product
 from typing import Any
 
 from planner.checking.checker import follow_routes
-from planner.checking.given import check_plan
+from planner.checking.given import check_plan, site_routes
 from planner.model.plan import Plan
-from planner.model.problem import build_problem
+from planner.model.problem import Problem, build_problem
+from planner.model.route import SiteRoute
 from scenarios.content import content_hash
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
+from sim.studies.evidence import wording
 from sim.studies.running.planning import (
     PlanRequest,
     make_plans,
     priced,
-    site_routes,
-    with_new_swaps,
+    with_new_refills,
 )
 from sim.studies.running.runner import Runner
 
@@ -46,6 +47,7 @@ def make_variants(
         )
     variants: list[Variant] = []
     for scenario in scenarios:
+        _warn_of_overridden(scenario, values)
         _ = scenario.travel  # measured once here, the copies share it
         for combination in product(*values.values()):
             changes = dict(zip(values, combination, strict=True))
@@ -56,6 +58,15 @@ def make_variants(
             changed = scenario.with_settings(changes) if changes else scenario
             variants.append(Variant(name, changes, changed))
     return variants
+
+
+def _warn_of_overridden(scenario: Scenario, keys: Iterable[str]) -> None:
+    for key in keys:
+        if types := [name for name, own in scenario.settings.vehicle_types.items() if key in own]:
+            warn(
+                f"Varying {key} does not change {wording.listing(types)}, which sets its own. "
+                f"For that, vary vehicle_types.{types[0]}.{key}."
+            )
 
 
 def _values(key: str, values: Iterable[Any]) -> list[Any]:
@@ -80,7 +91,11 @@ def kept_plan(variant: Variant, plan: Plan) -> Plan:
             "Leave the plan out, and each variant gets its own.",
         ) from None
     problem = build_problem(variant.scenario)
-    return follow_routes(problem, site_routes(problem, plan)[: problem.max_vehicles])
+    routes: list[SiteRoute] = []
+    for route in site_routes(problem, plan):
+        if problem.remainder((), routes).vehicles[route.vehicle].is_available:
+            routes.append(route)
+    return follow_routes(problem, routes)
 
 
 def shared_plans(runner: Runner, requests: Sequence[PlanRequest]) -> list[Plan]:
@@ -112,18 +127,25 @@ def _best(request: PlanRequest, own: Plan, pool: Sequence[Plan]) -> Plan:
 def _adopted(request: PlanRequest, own: Plan, other: Plan) -> Plan | None:
     """The routes of `other` with swaps placed for `search`, if they serve the stores of `own`."""
     problem, cautious = request.problem, request.problem.cautious()
-    position = {site: index for index, site in enumerate(problem.ids)}
-    stores = set(problem.stores.tolist())
-    routes = []
-    for route in other.routes:
-        order = [position.get(visit.site) for visit in route.visits if visit.kind == "store"]
-        if not stores.issuperset(order):
-            return None
-        stops = with_new_swaps(cautious, [site for site in order if site is not None])
-        if stops is None:
-            return None
-        routes.append(stops)
-    return priced(problem, routes, own)
+    try:
+        routes = site_routes(problem, _on_trucks_of(problem, other))
+    except InputError:  # it has sites or types that this variant lacks
+        return None
+    placed = [with_new_refills(cautious, route) for route in routes]
+    return priced(problem, list(filter(None, placed)), own) if all(placed) else None
+
+
+def _on_trucks_of(problem: Problem, plan: Plan) -> Plan:
+    """The stores and reloads of `plan`, with types left open where `problem` has other ones."""
+    routes = [
+        replace(
+            route,
+            visits=tuple(visit for visit in route.visits if visit.kind in ("store", "depot")),
+            vehicle_type=route.vehicle_type if route.vehicle_type in problem.counts else None,
+        )
+        for route in plan.routes
+    ]
+    return replace(plan, routes=tuple(routes))
 
 
 def _rank(request: PlanRequest, plan: Plan) -> float:

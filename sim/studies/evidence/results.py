@@ -3,7 +3,7 @@
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.studies.evidence import wording
 from sim.studies.evidence.help import with_help
-from sim.studies.evidence.intervals import Estimate
+from sim.studies.evidence.intervals import Estimate, summarise
 from sim.studies.evidence.sample import Sample
 
 if TYPE_CHECKING:
@@ -89,6 +89,25 @@ class Result(ABC):
         stores = counted(len(left), "store")
         return f"The plan leaves out {stores}: {wording.listing(left)}." if left else ""
 
+    def _caveats(self, samples: Iterable[Sample]) -> list[str]:
+        """What a reader must know of how the runs behind an answer were made."""
+        samples = list(samples)
+        doubts = dict.fromkeys(doubt for sample in samples for doubt in sample.doubts)
+        longer = samples[0].longer
+        return [
+            *map(wording.sentence, list(doubts)[:2]),
+            f"Stocks of energy were still falling, so these figures follow {longer.warmup_days} "
+            "days of warm-up."
+            if longer
+            else "",
+            wording.ONE_REPLICATION if self.reps == 1 and not all(s.exact for s in samples) else "",
+        ]
+
+    def _paragraph(self, *sentences: str) -> str:
+        """An answer about one run, closed by what must always be said."""
+        whole = [*sentences, self._unserved_sentence(), *self._caveats([self._sample])]
+        return " ".join(filter(None, whole))
+
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON holds it, with `None` for what is not known."""
         head = {
@@ -126,6 +145,18 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     return value if isinstance(value, str | int | None) else str(value)
+
+
+def figure_groups(sample: Sample) -> dict[str, dict[str, dict[str, Estimate]]]:
+    """The figures of each station, of each depot and of each type of truck."""
+    runs = sample.replications
+    return {"stations": sample.stations} | {
+        group: {
+            member: summarise([getattr(each, group)[member] for each in runs], sample.exact)
+            for member in getattr(runs[0], group)
+        }
+        for group in ("depots", "vehicle_types")
+    }
 
 
 def frame(

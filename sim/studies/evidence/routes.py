@@ -7,19 +7,28 @@ from sim.studies.evidence.intervals import Estimate, share_interval
 from sim.studies.evidence.sample import Sample
 from sim.world.run.outcome import RouteTally
 
-ROUTE_RISKS = ("deep", "stranded", "late", "overtime")
+ROUTE_RISKS = ("deep", "stranded", "late", "overtime", "unserved")
 
 
 def route_risks(sample: Sample) -> dict[int, dict[str, Estimate]]:
     """For each route, the share of its days on which each thing goes wrong."""
-    tallies: dict[int, list[RouteTally]] = defaultdict(list)
+    return {
+        route: tallied_shares(own, [tally.days for tally in own], ROUTE_RISKS, sample.exact)
+        for route, own in _tallies(sample).items()
+    }
+
+
+def route_days(sample: Sample) -> dict[int, int]:
+    """The days on which each route was due out, in all replications."""
+    return {route: sum(tally.days for tally in own) for route, own in _tallies(sample).items()}
+
+
+def _tallies(sample: Sample) -> dict[int, list[RouteTally]]:
+    tallies = defaultdict(list)
     for replication in sample.replications:
         for tally in replication.routes:
             tallies[tally.route].append(tally)
-    return {
-        route: tallied_shares(own, [tally.days for tally in own], ROUTE_RISKS, sample.exact)
-        for route, own in sorted(tallies.items())
-    }
+    return dict(sorted(tallies.items()))
 
 
 def tallied_shares(

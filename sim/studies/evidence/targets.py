@@ -11,12 +11,14 @@ from scenarios.errors import InputError, nearest_word
 from scenarios.scenario import Scenario
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import SHARE_ENDINGS, Estimate
+from sim.studies.evidence.ownership import with_total_cost
 from sim.studies.evidence.sample import Sample
 from sim.world import Job, run_replication
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _TARGET = re.compile(rf"(\w+)(<=|>=|<|>)({NUMBER})(%?)")
 _ROUNDING = 1e-9
+_OFTEN_PER_DAY = 0.2
 
 
 class Verdict(IntEnum):
@@ -73,11 +75,6 @@ class Check:
         return self.target.verdict(self.estimate, exact=True) == Verdict.MEETS
 
     @property
-    def is_never_seen(self) -> bool:
-        """Whether a failure did not happen at all, so that nothing is left to mend."""
-        return self.target.is_ceiling and self.estimate.mean == 0
-
-    @property
     def shortfall(self) -> float:
         """How far the interval's worse end is past the bound, as a share of the bound."""
         known = [self.target.excess(end) for end in self.estimate if not math.isnan(end)]
@@ -101,15 +98,16 @@ def check_targets(
     return checks
 
 
-def fleet_stations(sample: Sample) -> set[str]:
-    """Those in the plan, and those at which trucks swapped. No plan can help the others."""
+def fleet_stations(sample: Sample) -> list[str]:
+    """The open ones that are in the plan, or that trucks often turn to."""
     plan = sample.job.plan
     planned = {stop for route in (plan.routes if plan else ()) for stop in route.stops}
-    return {
+    return [
         station
         for station, figures in sample.stations.items()
-        if station in planned or figures["fleet_swaps_per_day"].mean > 0
-    }
+        if (station in planned or figures["fleet_swaps_per_day"].mean >= _OFTEN_PER_DAY)
+        and not sample.job.scenario.refill_site(station).closed
+    ]
 
 
 def overall(checks: Iterable[Check]) -> Verdict:
@@ -146,7 +144,7 @@ def tidy(text: object) -> str:
 
 def known_figures(scenario: Scenario) -> list[str]:
     """The figures that a run of `scenario` measures, from one day with the fleet at home."""
-    day = run_replication(Job(scenario, None, days=1), 1)
+    day = with_total_cost(scenario, run_replication(Job(scenario, None, days=1), 1))
     of_fleet = day.metrics.values if len(scenario.sites.stores) else ()
     of_stations = (name for own in day.stations.values() for name in own.values)
     return list(dict.fromkeys([*of_fleet, *of_stations]))

@@ -18,6 +18,9 @@ SHARES = {
 # The figures that targets most often name, with their units. Others go by their own names.
 _NOUNS = {
     "cost_per_day": ("the daily cost", ""),
+    "total_cost_per_day": ("the total daily cost", ""),
+    "most_trucks": ("the trucks needed", ""),
+    "co2_kg_per_day": ("CO₂", "kg a day"),
     "wait_min": ("the mean wait", "min"),
     "wait_p95_min": ("the 95th percentile of waits", "min"),
     "truck_wait_min": ("the trucks' mean wait", "min"),
@@ -36,13 +39,25 @@ _ROUTE_VERBS = {
     "late_share": "is late",
     "overtime_share": "runs into overtime",
 }
+# Each graded stress: its name in a sentence, and a level of it.
+_STRESSES = {
+    "cold": ("cold", "cold down to {}"),
+    "aged_battery": ("battery ageing", "{} less battery capacity"),
+    "heavier_orders": ("larger orders", "{} larger orders"),
+    "slow_traffic": ("longer drives", "{} longer drives"),
+}
 ONE_REPLICATION = "This is one replication of a random world; run more for intervals."
 
 
-def listing(items: Sequence[str], last: str = "and", most: int = 6) -> str:
+def listing(items: Sequence[str], last: str = "and", most: int = 6, by: str = ",") -> str:
     """`a, b and c`, cut short after `most` items."""
     shown = [*items[:most], f"{len(items) - most} more"] if len(items) > most else list(items)
-    return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    before_last = f" {last} " if by == "," else f"{by} {last} "
+    return before_last.join(filter(None, [f"{by} ".join(shown[:-1]), *shown[-1:]]))
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[:1].upper()}{clause[1:]}."
 
 
 def percent(share: float) -> str:
@@ -96,6 +111,17 @@ def stress_level(unit: str, level: float | None) -> str:
     if level is None:
         return "-"
     return percent(level) if unit == "share" else f"{level:g} {unit}"
+
+
+def stress_name(name: str, station: str | None) -> str:
+    return _STRESSES[name][0] if station is None else f"the closure of station {station}"
+
+
+def stress(name: str, level: float, station: str | None = None) -> str:
+    """`cold down to 5 °C`, `10% larger orders` or `the closure of station 18`."""
+    if station is not None:
+        return stress_name(name, station)
+    return _STRESSES[name][1].format(stress_level("°C" if name == "cold" else "share", level))
 
 
 def change(name: str, difference: Estimate, unit: str = "", station: str | None = None) -> str:

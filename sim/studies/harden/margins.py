@@ -1,4 +1,4 @@
-"""Plans made with safety margins on energy and time, and tolls that spread the swaps."""
+"""Plans made with safety margins on energy, time and load, and tolls that spread the swaps."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from planner.checking.given import site_routes
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.model.route import SiteRoute
 from sim.studies.running.planning import (
     PlanRequest,
     make_plans,
     priced,
-    site_routes,
-    with_new_swaps,
+    with_new_refills,
 )
 from sim.studies.running.runner import Runner
 
@@ -30,10 +31,11 @@ class Margins:
 
     energy_margin: float = 0.0
     time_slack: float = 0.0
+    load_margin: float = 0.0
     tolls: tuple[tuple[str, float], ...] = ()  # by station id, in money that is never billed
 
     def scaled(self, lever: str, share: float) -> "Margins":
-        """With `share` of one of the three fields."""
+        """With `share` of one of the fields."""
         if lever == "tolls":
             return replace(self, tolls=tuple((at, toll * share) for at, toll in self.tolls))
         return self.with_margin(lever, round(getattr(self, lever) * share, 4))
@@ -48,8 +50,8 @@ class Margins:
         if tolls:
             by_site = np.array([tolls.get(site, 0.0) for site in problem.ids])
             problem = replace(problem, station_toll=by_site)
-        problem = problem.with_more_margin(self.energy_margin * share, self.time_slack * share)
-        return replace(request, problem=problem)
+        added = (each * share for each in (self.energy_margin, self.time_slack, self.load_margin))
+        return replace(request, problem=problem.with_more_margin(*added))
 
 
 def plans_with_margins(
@@ -65,9 +67,9 @@ def plans_with_margins(
             yield made, plan
 
 
-def _reswapped(request: PlanRequest, base: Plan, margins: Margins) -> list[list[int]]:
+def _reswapped(request: PlanRequest, base: Plan, margins: Margins) -> list[SiteRoute]:
     """A toll counts once for each truck already sent there, so that like routes part ways."""
-    routes: list[list[int]] = []
+    routes: list[SiteRoute] = []
     trucks: Counter[str] = Counter()
     problems: dict[Margins, list[Problem]] = {}
     for route in site_routes(request.problem, base):
@@ -76,19 +78,19 @@ def _reswapped(request: PlanRequest, base: Plan, margins: Margins) -> list[list[
             problems = {
                 own: [own.applied(request, share).problem.cautious() for share in _FALLBACKS]
             }
-        placements = (with_new_swaps(problem, route) for problem in problems[own])
+        placements = (with_new_refills(problem, route) for problem in problems[own])
         routes.append(next(filter(None, placements), route))
-        trucks.update(request.problem.ids[site] for site in routes[-1])
+        trucks.update(request.problem.ids[site] for site in routes[-1].stops)
     return routes
 
 
 def _replanned(
     runner: Runner, request: PlanRequest, base: Plan, margins: Margins
-) -> list[list[int]] | None:
+) -> list[SiteRoute] | None:
     if request.seconds is None and request.iterations is None:
         iterations = min(_ITERATIONS_PER_STORE * len(request.problem.stores), _MOST_ITERATIONS)
         request = replace(request, iterations=iterations)
-    routes: list[list[int]] = []
+    routes: list[SiteRoute] = []
     for share in _FALLBACKS:
         problem = _remainder(request.problem, base, routes)
         if not len(problem.stores):
@@ -101,8 +103,8 @@ def _replanned(
     return routes
 
 
-def _remainder(problem: Problem, base: Plan, routes: Sequence[Sequence[int]]) -> Problem:
+def _remainder(problem: Problem, base: Plan, routes: Sequence[SiteRoute]) -> Problem:
     """The stores of `base` and the trucks that `routes` leave over."""
-    wanted = {site for route in site_routes(problem, base) for site in route}
-    wanted -= {site for route in routes for site in route}
+    wanted = {site for route in site_routes(problem, base) for site in route.stops}
+    wanted -= {site for route in routes for site in route.stops}
     return problem.remainder(wanted, routes)

@@ -1,5 +1,6 @@
 """What `harden` found."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +9,18 @@ from typing import TYPE_CHECKING, Any
 from planner.model.plan import Plan
 from scenarios.wording import counted
 from sim.studies.evidence import wording
-from sim.studies.evidence.intervals import Estimate, flatten, paired_differences
-from sim.studies.evidence.results import Result, figure_frame, frame, with_result_help
+from sim.studies.evidence.intervals import Estimate, flatten
+from sim.studies.evidence.ownership import TOTAL_COST
+from sim.studies.evidence.results import (
+    Result,
+    figure_frame,
+    figure_groups,
+    frame,
+    with_result_help,
+)
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.targets import Check, Verdict, advice, check_targets, overall, tightest
+from sim.studies.evidence.targets import Verdict, advice, check_targets, overall, tightest
+from sim.studies.evidence.verdicts import MISHAPS, Judgement, Rise, rises
 from sim.studies.harden.margins import Margins
 
 if TYPE_CHECKING:
@@ -25,26 +34,27 @@ class Candidate:
     made: str
     margins: Margins
     plan: Plan
-    sample: Sample
-    checks: Sequence[Check]
+    judgement: Judgement
+
+    @property
+    def sample(self) -> Sample:
+        return self.judgement.sample
 
     @property
     def meets(self) -> bool:
-        return overall(self.checks) == Verdict.MEETS
+        return self.judgement.meets
 
     @property
-    def cost(self) -> float:
-        return self.sample.metrics["cost_per_day"].mean
-
-    @property
-    def shortfall(self) -> float:
-        """0 if the targets are met, 1 if only by the means, and more the further these miss."""
+    def rank(self) -> tuple[float, ...]:
+        """Lowest for the cheapest that passes; else by failures, then by how far the means miss."""
         misses = (
             check.target.excess(check.estimate.mean) / (abs(check.target.bound) or 1)
-            for check in self.checks
+            for check in self.judgement.checks
             if not check.holds_on_average
         )
-        return 0.0 if self.meets else 1 + sum(misses)
+        shortfall = sum(math.inf if math.isnan(miss) else miss for miss in misses)
+        cost = self.sample.metrics[TOTAL_COST].mean
+        return not self.meets, len(self.judgement.failures), shortfall, cost
 
 
 @with_result_help
@@ -59,7 +69,7 @@ class Hardening(Result):
     """
 
     _baseline: Sample
-    _checks: Sequence[Check]
+    _judgement: Judgement
     _candidates: Sequence[Candidate]
     _chosen: Candidate
     _search_seed: int
@@ -70,8 +80,8 @@ class Hardening(Result):
 
     @property
     def meets(self) -> bool:
-        """Whether every target held on the confirming seed."""
-        return overall(self._checks) == Verdict.MEETS
+        """Whether every target held on the confirming seed, and not by failing in another way."""
+        return self._judgement.meets
 
     @property
     def ok(self) -> bool:
@@ -79,13 +89,13 @@ class Hardening(Result):
 
     @property
     def price(self) -> Estimate:
-        """What the safety adds to a day's cost."""
-        return self._difference["cost_per_day"]
+        """What the safety adds to a day's total cost, with its 95% interval."""
+        return self._difference[TOTAL_COST]
 
     @property
     def price_share(self) -> float:
         """The same as a share of the first plan's cost."""
-        before = self._baseline.metrics["cost_per_day"].mean
+        before = self._baseline.metrics[TOTAL_COST].mean
         return self.price.mean / before if before else 0.0
 
     @cached_property
@@ -114,14 +124,14 @@ class Hardening(Result):
 
     @cached_property
     def _difference(self) -> dict[str, Estimate]:
-        after, before = self._sample.figures(), self._baseline.figures()
-        return paired_differences(after, before, self._sample.exact)
+        return self._sample.differences(self._baseline)
 
     def _facts(self, candidate: Candidate) -> dict[str, Any]:
         return {
             "made": candidate.made,
             "energy_margin": candidate.margins.energy_margin,
             "time_slack": candidate.margins.time_slack,
+            "load_margin": candidate.margins.load_margin,
             "tolled_stations": len(candidate.margins.tolls),
             "vehicles": candidate.plan.vehicles,
             "swaps": candidate.plan.swaps,
@@ -133,59 +143,76 @@ class Hardening(Result):
     def _content(self) -> dict[str, Any]:
         margins = self._chosen.margins
         return {
-            "targets": [str(check.target) for check in tightest(self._checks)],
+            "targets": [str(check.target) for check in tightest(self._judgement.checks)],
             "meets": self.meets,
+            "failures": [failure._asdict() for failure in self._judgement.failures],
+            "worse": [rise._asdict() for rise in self._worse],
             "confirmation_seed": self._sample.job.seed,
             "energy_margin": margins.energy_margin,
             "time_slack": margins.time_slack,
+            "load_margin": margins.load_margin,
             "station_tolls": dict(margins.tolls),
             "price_per_day": self.price,
             "price_share": self.price_share,
             "plan": self._chosen.plan.to_dict(),
             "metrics": self._sample.metrics,
-            "stations": self._sample.stations,
+            **figure_groups(self._sample),
             "baseline": {"metrics": self._baseline.metrics, "stations": self._baseline.stations},
             "difference": self._difference,
             "candidates": [self._facts(each) | _figures(each) for each in self._candidates],
         }
 
+    @cached_property
+    def _worse(self) -> list[Rise]:
+        return rises(self._sample, self._baseline, (*MISHAPS, "lost_share"))
+
     @property
     def answer(self) -> str:
-        if self.plan and not self.plan.routes:
-            return f"No truck drives. {self._unserved_sentence()}".strip()
-        checks = tightest(self._checks)
-        targets = [check.target for check in checks]
-        wanted = wording.listing(list(map(str, targets)))
+        if not self._sample.metrics["trucks_per_day"].mean:
+            return self._paragraph("No truck drives in these days, so nothing is tested.")
+        judgement = self._judgement
+        checks = tightest(judgement.checks)
+        wanted = wording.listing([str(check.target) for check in checks])
         found = wording.listing([check.describe() for check in checks])
-        before = tightest(check_targets(self._baseline, targets))
-        was = wording.listing([wording.value(c.target.figure, c.estimate.mean) for c in before])
+        if self._sample is self._baseline and self.meets:
+            return self._paragraph(f"The plan already meets {wanted}: {found}. Keep it.")
         unit = f"{self.scenario.settings.currency} a day"
-        changed = self._sample.job is not self._baseline.job
         price = f"{wording.amount(self.price, unit, '+')}, or {self.price_share:+.2%}"
+        worse = f"But it changes {wording.listing(list(map(str, self._worse)))}." * bool(
+            self._worse
+        )
         if not self.meets:
-            text = f"No plan found meets {wanted}. With the nearest, {found}."
-            text += f" It changes the cost by {price}." * changed
-            text = f"{text} {advice(self._checks)}".strip()
-        elif changed:
-            seeds = "" if self._sample.exact else "on seeds not used in the search, "
-            text = (
-                f"A plan with {self._measures()} meets {wanted}: {seeds}{found}, against {was} "
-                f"before. The price of that safety is {price}."
+            flaws = [each.text for each in judgement.failures if each.kind != "rise"]
+            only_by_failing = judgement.failures and overall(judgement.checks) == Verdict.MEETS
+            return self._paragraph(
+                f"No plan found meets {wanted}{' without failing' if only_by_failing else ''}.",
+                f"With the nearest, {wording.listing([found, *flaws], most=4)}.",
+                f"It changes the cost by {price}." * (self._sample is not self._baseline),
+                worse,
+                "" if judgement.failures else advice(judgement.checks),
             )
-        else:
-            text = f"The plan already meets {wanted}: {found}. Keep it."
-        return f"{text} {self._unserved_sentence()}".strip()
+        before = tightest(check_targets(self._baseline, [check.target for check in checks]))
+        was = wording.listing([wording.value(c.target.figure, c.estimate.mean) for c in before])
+        seeds = "" if self._sample.exact else "on seeds not used in the search, "
+        return self._paragraph(
+            f"A plan with {self._measures()} meets {wanted}: {seeds}{found}, against {was} before.",
+            f"The price of that safety is {price}.",
+            worse,
+        )
 
     def _measures(self) -> str:
-        margin, slack, tolls = vars(self._chosen.margins).values()
-        measures = [
-            f"{wording.percent(margin)} energy margin" if margin else "",
-            f"{wording.percent(slack)} time slack" if slack else "",
-            f"swaps steered off {counted(len(tolls), 'crowded station')}" if tolls else "",
-        ]
-        return wording.listing(list(filter(None, measures)))
+        margins = self._chosen.margins
+        shares = {
+            "energy margin": margins.energy_margin,
+            "time slack": margins.time_slack,
+            "load margin": margins.load_margin,
+        }
+        measures = [f"{wording.percent(share)} {name}" for name, share in shares.items() if share]
+        if tolled := sum(toll > 0 for _, toll in margins.tolls):
+            measures.append(f"swaps steered off {counted(tolled, 'crowded station')}")
+        return wording.listing(measures) or self._chosen.made
 
 
 def _figures(candidate: Candidate) -> dict[str, Estimate]:
-    aimed = {check.target.figure: check.estimate for check in tightest(candidate.checks)}
+    aimed = {check.target.figure: check.estimate for check in tightest(candidate.judgement.checks)}
     return {"cost_per_day": candidate.sample.metrics["cost_per_day"], **aimed}

@@ -5,18 +5,19 @@ import functools
 import inspect
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 import planner
 import scenarios
 import sim.world
+from planner.model.plan import Route
 from scenarios.content import content_hash
 from scenarios.errors import InputError
 from scenarios.files import write_atomically, writing_to
 from sim.world.run.job import Job
-from sim.world.run.outcome import Figures, Replication, RouteTally, StopTally
+from sim.world.run.outcome import Replication
 
 FORMAT = 1
 
@@ -72,10 +73,18 @@ def code_hash() -> str:
 
 def job_key(job: Job) -> str:
     """A hash of all that a job's replications depend on."""
-    plan = job.plan and ([route.stops for route in job.plan.routes], sorted(job.plan.unserved))
-    run = (job.days, job.warmup_days, job.seed, job.tally_stops)
+    plan = job.plan and (
+        [_route_content(route) for route in job.plan.routes],
+        sorted(job.plan.unserved),
+    )
+    run = (job.days, job.warmup_days, job.seed, job.tally_stops, sorted(job.quiet_stations))
     hooks = [hook and _hook_content(hook) for hook in (job.swap_policy, job.charging_rule)]
     return content_hash(code_hash(), np.__version__, job.scenario.fingerprint, plan, run, hooks)
+
+
+def _route_content(route: Route) -> tuple[object, ...]:
+    numbers = [float(each) for each in (route.depart_min, *route.charge_kwh, *route.shares)]
+    return route.stops, route.vehicle_type, numbers
 
 
 def _hook_content(hook: Any) -> tuple[bytes, str]:
@@ -99,11 +108,19 @@ def pack_replication(replication: Replication) -> dict[str, Any]:
 
 
 def unpack_replication(content: dict[str, Any]) -> Replication:
-    return Replication(
-        metrics=Figures(**content["metrics"]),
-        stations={station: Figures(**own) for station, own in content["stations"].items()},
-        daily_cost=np.array(content["daily_cost"], dtype=float),
-        bill=content["bill"],
-        routes=tuple(RouteTally(**route) for route in content["routes"]),
-        stops=tuple(StopTally(**stop) for stop in content["stops"]),
-    )
+    return _unpacked(Replication, content)
+
+
+def _unpacked(kind: Any, content: Any) -> Any:
+    """What JSON holds, in the shape of the type `kind`."""
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
+        kinds = _field_types(kind)
+        return kind(**{name: _unpacked(kinds[name], value) for name, value in content.items()})
+    if isinstance(content, dict):
+        return {key: _unpacked(get_args(kind)[1], value) for key, value in content.items()}
+    if isinstance(content, list) and get_origin(kind) is tuple:
+        return tuple(_unpacked(get_args(kind)[0], item) for item in content)
+    return np.array(content) if isinstance(content, list) else content
+
+
+_field_types = functools.cache(get_type_hints)

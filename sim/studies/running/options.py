@@ -4,13 +4,15 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
 from planner.checking.given import check_plan
 from planner.model.plan import Plan
 from scenarios.errors import InputError
+from scenarios.fitted_range import warn_outside_fit
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
+from scenarios.tables.coverage import warn_of_coverage
 from sim.studies.evidence.help import with_help
 from sim.studies.running.progress import day_s
 from sim.world import is_random
@@ -45,21 +47,6 @@ with_options_help = with_help(
         done, from 0 to 1. Default: none.
     """
 )
-
-
-class RunOptions(TypedDict, total=False):
-    """The keywords of every study."""
-
-    days: int
-    reps: int | None
-    warmup_days: int
-    seed: int
-    swap_policy: SwapPolicy | None
-    charging_rule: ChargingRule | None
-    workers: int | None
-    cluster: str | None
-    checkpoint: str | Path | None
-    progress: Progress | None
 
 
 @dataclass(frozen=True)
@@ -117,7 +104,7 @@ _RANGES = {
 
 
 def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
-    """Check the shared keywords among a study's `arguments`. `None` takes the default."""
+    """Check the shared keywords among `arguments`, and warn where the run leaves its data."""
     names = (field.name for field in fields(Options))
     values = {name: arguments[name] for name in names if arguments.get(name) is not None}
     problems = []
@@ -136,7 +123,11 @@ def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
         raise InputError(*problems)
     if "days" not in values and (ends := [s.data_days for s in scenarios if s.data_days]):
         values["days"] = max(min(USUAL_DAYS, min(ends) - values.get("warmup_days", 0)), 1)
-    return Options(**values)
+    options = Options(**values)
+    for scenario in scenarios:
+        warn_of_coverage(scenario.settings, scenario.tables, options.warmup_days + options.days)
+        warn_outside_fit(scenario)
+    return options
 
 
 def is_whole(value: object) -> bool:
@@ -149,6 +140,11 @@ def check_inputs(scenario: object, plan: Plan | None) -> None:
         raise InputError(
             f"scenario is a {type(scenario).__name__}: pass what load_scenario or build_scenario "
             "returns."
+        )
+    if not len(scenario.sites):
+        raise InputError(
+            f"{scenario.settings.name} has no sites, only a trip log. Set sites.file, or run "
+            "`swapfleet calibrate`."
         )
     if plan is not None:
         check_plan(plan, scenario)

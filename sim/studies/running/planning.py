@@ -6,8 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from planner.checking.checker import BrokenPlanError, follow_routes, price_plan
+from planner.checking.given import site_routes
+from planner.model.driving import arc_loads
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
+from planner.model.route import SiteRoute
+from planner.model.settling import settle
+from scenarios.cargo import WEIGHT
 from scenarios.content import content_hash
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
@@ -94,25 +99,25 @@ def _stored_plan(runner: Runner, request: PlanRequest) -> Plan | None:
     stored = runner.checkpoint and runner.checkpoint.load(_key(request))
     if not stored:
         return None
-    return replace(follow_routes(request.problem, stored["routes"]), unserved=stored["unserved"])
+    routes = [SiteRoute(tuple(stops), *rest) for stops, *rest in stored["routes"]]
+    return replace(follow_routes(request.problem, routes), unserved=stored["unserved"])
 
 
-def site_routes(problem: Problem, plan: Plan) -> list[list[int]]:
-    """A plan's stops as positions in `problem`."""
-    position = {site: index for index, site in enumerate(problem.ids)}
-    return [[position[stop] for stop in route.stops] for route in plan.routes]
+def with_new_refills(problem: Problem, route: SiteRoute) -> SiteRoute | None:
+    """The same stores and trips, with swaps and charges placed for `problem`; `None` if none do."""
+    from planner.placement import place_refills
+
+    calls = [at for at, site in enumerate(route.stops) if problem.kinds[site] in ("store", "depot")]
+    bare = route.with_stops([route.stops[at] for at in calls])
+    loads_kg = arc_loads(problem, bare)[:, WEIGHT].tolist() if bare.shares else None
+    found = place_refills(problem, list(bare.stops[1:]), vehicle=route.vehicle, loads_kg=loads_kg)
+    if found is None:
+        return None
+    placed = route.with_stops([route.stops[0], *found.stops])
+    return settle(problem, placed._replace(charge_kwh=found.charge_kwh))
 
 
-def with_new_swaps(problem: Problem, route: Sequence[int]) -> list[int] | None:
-    """The same stores in the same order, with swaps placed for `problem`; `None` if none do."""
-    from planner.placement import place_swaps
-
-    others = {problem.depot, *problem.stations.tolist()}
-    stops = place_swaps(problem, [site for site in route if site not in others])
-    return None if stops is None else [problem.depot, *stops]
-
-
-def priced(problem: Problem, routes: Sequence[Sequence[int]], like: Plan) -> Plan | None:
+def priced(problem: Problem, routes: Sequence[SiteRoute], like: Plan) -> Plan | None:
     """The plan of `routes`, which leave out the same stores as `like`; `None` if it is broken."""
     try:
         return price_plan(problem, routes, like.unserved, check_rule=False)

@@ -80,7 +80,8 @@ def _duration(seconds: float) -> str:
 def day_s(scenario: Scenario, stations: int | None = None) -> float:
     """What one simulated day takes, with the customers of all stations or of so many."""
     sites = scenario.sites
-    customers = [_customers_a_day(scenario, sites.ids[site]) for site in sites.stations]
+    refill_sites = (*sites.stations, *sites.chargers)
+    customers = [_customers_a_day(scenario, sites.ids[site]) for site in refill_sites]
     busiest = sorted(customers, reverse=True)[:stations]
     replanning_s = _REPLAN_S if len(sites.stores) and scenario.settings.policy.replan else 0
     return (len(sites.stores) + 2) * _LEG_S + sum(busiest) * _CUSTOMER_S + replanning_s
@@ -92,7 +93,7 @@ def search_s(stores: int, seconds: float | None = None) -> float:
 
 
 def _customers_a_day(scenario: Scenario, station: str) -> float:
-    traffic, log = scenario.station(station).traffic, scenario.tables.arrivals.get(station)
+    traffic, log = scenario.refill_site(station).traffic, scenario.tables.arrivals.get(station)
     if log is None:
         return 24 * traffic.arrivals_per_hour * traffic.scale
     return len(log.arrive_min) * traffic.scale / (scenario.data_days or 1)

@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from scenarios.files import drafted, file_hash
 from scenarios.spreadsheet import opening_mark
+from sim.studies.evidence.ownership import with_total_cost
 from sim.studies.evidence.sample import Sample
 from sim.studies.running import spool
 from sim.studies.running.checkpoint import (
@@ -123,7 +124,7 @@ class Runner:
         return (job, rep) in self._done
 
     def _keep(self, job: Job, rep: int, replication: Replication, records: bytes | None) -> None:
-        self._done[job, rep] = replication
+        self._done[job, rep] = replication = with_total_cost(job.scenario, replication)
         path = self._spool(job, rep)
         if path and records is not None:
             with drafted(path) as file:
@@ -155,5 +156,7 @@ def _replicate_to_bytes(job: Job, rep: int) -> tuple[Replication, bytes]:
 
 
 def replication_s(job: Job) -> float:
-    """Roughly how long one replication takes."""
-    return (job.days + job.warmup_days) * day_s(job.scenario)
+    """Roughly how long one replication takes, if drivers wake half the quiet stations."""
+    sites = job.scenario.sites
+    awake = len(sites.stations) + len(sites.chargers) - len(job.quiet_stations) // 2
+    return (job.days + job.warmup_days) * day_s(job.scenario, awake)

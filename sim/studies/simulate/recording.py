@@ -5,7 +5,7 @@ from pathlib import Path
 from sim.studies.evidence.results import Result
 from sim.studies.running.options import Options
 from sim.studies.running.runner import Runner
-from sim.studies.simulate.study import Simulation
+from sim.studies.simulate.result import Simulation
 
 
 def ensure_records(result: Result, folder: Path, reps: int | None = None) -> None:

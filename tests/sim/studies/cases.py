@@ -5,6 +5,7 @@ import pandas as pd
 
 from planner.checking.checker import follow_routes
 from planner.model.problem import build_problem
+from planner.model.route import SiteRoute
 from scenarios.loading import build_scenario
 
 # Mean waits of the M/D/c queue that `station` is, by its number of packs.
@@ -24,7 +25,7 @@ def station(changes=None, ids=("S1",)):
     return build_scenario(sites, settings=settings | (changes or {}))
 
 
-def fleet(places, changes=None, **columns):
+def fleet(places, changes=None, orders=None, **columns):
     """Sites at `{id: (km east, km north)}` of the depot `D`; an id that starts with S swaps.
 
     Each store's order fills more than half a truck, so each takes a truck of its own.
@@ -42,7 +43,8 @@ def fleet(places, changes=None, **columns):
             **{name: [own.get(id_) for id_ in places] for name, own in columns.items()},
         }
     )
-    return build_scenario(sites, settings={"roads.detour_factor": 1} | (changes or {}))
+    settings = {"roads.detour_factor": 1} | (changes or {})
+    return build_scenario(sites, orders=orders, settings=settings)
 
 
 def near_the_line(changes=None):
@@ -54,7 +56,7 @@ def near_the_line(changes=None):
 def plan_of(scenario, *routes):
     """The plan that drives routes such as `"D a S1 D"`."""
     index = scenario.sites.index
-    stops = [[index[stop] for stop in route.split()] for route in routes]
+    stops = [SiteRoute([index[stop] for stop in route.split()]) for route in routes]
     return follow_routes(build_problem(scenario), stops)
 
 

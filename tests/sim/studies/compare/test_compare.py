@@ -85,7 +85,7 @@ def test_scenarios_with_other_sites_compare_and_dropping_stores_does_not_win():
     result = compare([short, whole], **QUICK)
     assert list(result.simulations) == ["short", "whole"]
     assert not result.ok
-    assert "is whole." in result.answer
+    assert result.best == "whole"
     with pytest.raises(InputError, match=r"Variant short: .* stops at 'b'"):
         compare([whole, short], direct_plan(whole))
 
@@ -103,3 +103,58 @@ def test_scenarios_with_other_sites_compare_and_dropping_stores_does_not_win():
 def test_bad_variants_are_refused(vary, message):
     with pytest.raises(InputError, match=message):
         compare(station(), vary=vary)
+
+
+def test_variants_are_ranked_on_the_total_while_the_bill_keeps_its_meaning():
+    prices = {"truck_day": 50, "battery_kwh_day": 0.5, "plug_day": 3, "grid_kw_day": 2}
+    scenario = near_the_line({f"equipment.{key}": price for key, price in prices.items()})
+    limited = scenario.with_settings({"vehicle.count": 4, "depot.plugs": 2, "depot.site_kw": 10})
+    result = compare(scenario, vary={"vehicle.battery_kwh": [60, 40]}, **QUICK)
+    large, small = result.variants.to_dict("records")
+    assert result.best == "vehicle.battery_kwh=40"
+    assert large["cost_per_day"] == pytest.approx(small["cost_per_day"])
+    owned = 3 * 50 + 3 * 60 * 0.5 + 3 * 3 + large["depot_peak_kw"] * 2
+    assert large["total_cost_per_day"] == pytest.approx(large["cost_per_day"] + owned)
+    assert "lowest total daily cost" in result.answer
+    figures = compare([limited, scenario], direct_plan(scenario), days=1).variants
+    assert figures.ownership_cost_per_day.iloc[0] == 4 * 50 + 4 * 35 * 0.5 + 2 * 3 + 10 * 2
+
+
+@pytest.mark.parametrize(("price", "trucks"), [(0, 3), (100, 2), (1000, 3)])
+def test_missed_deliveries_put_a_variant_out_unless_they_have_a_price(price, trucks):
+    scenario = near_the_line({"prices.missed_delivery": price})
+    result = compare(scenario, vary={"vehicle.count": [3, 2]}, **QUICK)
+    assert result.best == f"vehicle.count={trucks}"
+    assert result.variants.missed_cost_per_day.tolist() == [0, price]
+    assert bool(result.out) == (price == 0)
+
+
+def test_a_station_that_serves_nobody_does_not_win():
+    result = compare(station(), vary={"stations.closed": [True, False]}, days=2, reps=3)
+    assert result.best == "stations.closed=false"
+
+
+def test_a_lower_mean_that_may_be_chance_does_not_displace_the_first():
+    scenario = near_the_line(NOISY)
+    vary = {"uncertainty.energy_cv": [0.03, 0.02, 0.04]}
+    result = compare(scenario, direct_plan(scenario), vary=vary, days=2, reps=3)
+    assert result.variants.cost_per_day.idxmin() != result.best == "uncertainty.energy_cv=0.03"
+
+
+def test_variants_may_change_the_types_of_truck():
+    types = {"vehicle_types.van.prices.vehicle_day": 100, "vehicle_types.lorry.vehicle.count": 3}
+    vary = {"vehicle_types.van.vehicle.count": [0, 2]}
+    result = compare(near_the_line(types), vary=vary, **QUICK)
+    out = result.vehicle_types.set_index(["variant", "vehicle_type"]).most_trucks
+    assert out[result.best].to_dict() == {"van": 2, "lorry": 1}
+    assert result.to_dict()["variants"][1]["difference"]["cost_per_day"]["mean"] == pytest.approx(
+        -600
+    )
+    with pytest.warns(InputWarning, match="does not change van"):
+        compare(near_the_line(types), vary={"prices.vehicle_day": [400, 500]}, **QUICK)
+
+
+def test_a_variant_with_several_trips_keeps_them_to_itself():
+    scenario = fleet({"a": (10, 0), "b": (0, 10)})
+    result = compare(scenario, vary={"day.trips": [1, 2]}, **QUICK)
+    assert (result.best, result.variants.most_trucks.tolist()) == ("day.trips=2", [2, 1])

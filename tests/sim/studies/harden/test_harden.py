@@ -88,3 +88,43 @@ def test_swaps_are_spread_to_shorten_a_queue():
 def test_a_plan_that_is_replaced_daily_cannot_be_hardened():
     with pytest.raises(InputError, match=r"policy\.replan"):
         harden(near_the_line({"policy.replan": True}))
+
+
+def test_a_load_margin_makes_room_for_larger_orders():
+    scenario = fleet({"a": (10, 0), "b": (11, 0)}, {"cargo.box_zone_width_m": 1.5})
+    plan = plan_of(scenario, "D a b D")
+    grown = scenario.with_settings({"orders.scale": 1.25})
+    result = harden(grown, plan, targets="unserved_share<=1%", days=2, **QUICK)
+    document = result.to_dict()
+    assert (result.ok, result.plan.vehicles) == (True, 2)
+    assert 0.2 <= document["load_margin"] <= 0.3  # 60 boxes where 72 fit
+    assert document["energy_margin"] == document["time_slack"] == 0
+
+
+def test_one_route_that_is_always_deep_is_not_hidden_by_the_fleets_mean():
+    places = {f"n{n}": (5, n / 100) for n in range(11)} | {"a": (42, 0), "S1": (40, 0)}
+    scenario = fleet(places, {"policy.recourse": False})
+    result = harden(scenario, direct_plan(scenario), targets="deep_share<=10%", days=1, **QUICK)
+    assert (result.ok, result.plan.swaps, result.metrics.loc["deep_share", "mean"]) == (True, 1, 0)
+
+
+def test_a_figure_that_nobody_measured_meets_no_target():
+    scenario = fleet({"a": (10, 0), "S1": (9, 0)})
+    result = harden(scenario, targets="truck_wait_min<=5", days=1, **QUICK)
+    assert not result.ok
+    assert "cannot be measured" in result.answer
+
+
+def test_stations_that_the_fleet_does_not_use_change_none_of_its_figures():
+    busy = {"stations.traffic.arrivals_per_hour": 1, "stations.packs": 2, "policy.recourse": True}
+    places = {"a": (35, 0), "b": (0, 30), "S1": (30, 1), "S2": (1, 28)}
+    scenario = fleet(places, NOISY | busy)
+    plan = plan_of(scenario, "D a S1 D", "D b D")
+    result = harden(scenario, plan, targets="stranded_share<=40%", days=10, reps=3, **QUICK)
+    document = result.to_dict()
+    whole = simulate(scenario, plan, days=10, reps=3, seed=document["confirmation_seed"])
+    assert list(document["stations"]) == ["S1"]
+    assert whole.stations.fleet_swaps_per_day["S2"] > 0
+    assert result.metrics["mean"].tolist() == pytest.approx(
+        whole.metrics["mean"].tolist(), nan_ok=True
+    )

@@ -1,7 +1,9 @@
 import json
+import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from scenarios.errors import InputError
 from sim import robustness, simulate
@@ -35,7 +37,7 @@ def test_each_used_station_is_closed_in_turn():
     result = robustness(scenario, plan_of(scenario, "D a S1 D", "D b S2 D"), days=1)
     closures = result.stresses.query("stress == 'station_closed'").set_index("station")
     assert closures.takes.to_dict() == {"S1": 0, "S2": 1}
-    assert "cannot do without station S1." in result.answer
+    assert "cannot do without station S1:" in result.answer
 
 
 def test_risks_and_costs_agree_with_the_records():
@@ -71,3 +73,71 @@ def test_targets_set_the_breaking_point_and_the_verdict():
 def test_stations_alone_have_no_plan_to_break():
     with pytest.raises(InputError, match="no stores"):
         robustness(station())
+
+
+def test_the_mildest_combination_breaks_the_plan_though_each_part_alone_does_not():
+    scenario = fleet({"a": (28, 0)}, FIXED)
+    plan = direct_plan(scenario)
+    result = robustness(scenario, plan, days=1)
+    [found] = result.combinations.to_dict("records")
+    need = plan.energy_kwh * (1 + 0.00857 * (22 - found["cold"]))
+    usable = 0.7 * 35 * (1 - found["aged_battery"])
+    assert found["breaks"]
+    assert need == pytest.approx(usable, rel=0.03)  # larger orders may add the last 1%
+    assert math.isnan(found["slow_traffic"])
+    assert max(need / (0.7 * 35), plan.energy_kwh / usable) < 1
+    assert "The mildest combination found that breaks it is cold down to" in result.answer
+
+
+def test_a_closure_joins_the_combination_where_it_makes_a_milder_one():
+    scenario = fleet({"a": (45, 0), "S1": (44, 0), "S2": (44, 14)}, {"policy.min_soc": 0.3})
+    result = robustness(scenario, plan_of(scenario, "D a S1 D"), days=1)
+    alone, closed = result.combinations.to_dict("records")
+    assert (closed["station"], closed["breaks"], alone["breaks"]) == ("S1", True, True)
+    assert closed["aged_battery"] < alone["aged_battery"]
+
+
+def test_in_a_random_world_what_the_plan_takes_is_on_the_safe_side_of_the_closed_form():
+    scenario = fleet({"a": (27, 0)}, FIXED | {"uncertainty.energy_cv": 0.1})
+    plan = direct_plan(scenario)
+    aged = robustness(scenario, plan, workers=1).stresses.set_index("stress").loc["aged_battery"]
+    sigma = math.sqrt(math.log(1.01))
+    factor = stats.lognorm(sigma, scale=math.exp(-(sigma**2) / 2))
+    spare = 0.7 * 35 / plan.energy_kwh
+    exact = 1 - factor.isf(factor.sf(spare) + 0.02) / spare
+    assert exact - 0.06 < aged.takes < exact
+    assert aged.takes < aged.breaks_at < exact + 0.04
+
+
+def test_a_run_too_short_to_show_a_tolerance_claims_none():
+    scenario = fleet({"a": (27, 0)}, FIXED | {"uncertainty.energy_cv": 0.1})
+    result = robustness(scenario, direct_plan(scenario), days=3, reps=3, workers=1)
+    assert result.stresses.set_index("stress").takes["aged_battery"] == 0
+    assert "the plan takes" not in result.answer
+
+
+def test_a_lenient_target_is_not_met_by_stranding():
+    scenario = fleet({"a": (32, 0)}, FIXED)
+    plan = direct_plan(scenario)
+    stresses = robustness(scenario, plan, targets="late_share<=5%", days=1).stresses
+    aged = stresses.set_index("stress").loc["aged_battery"]
+    assert aged.takes <= 1 - plan.energy_kwh / 35 <= aged.breaks_at
+
+
+@pytest.mark.parametrize("days", [2, 30])
+def test_a_depot_that_cannot_keep_up_fails_however_long_the_packs_last(days):
+    # The truck uses 21 kWh a day and gets back about 11, so its pack lasts for six weeks.
+    scenario = fleet({"a": (32, 0)}, FIXED | {"vehicle.battery_kwh": 500, "depot.site_kw": 0.5})
+    plan = direct_plan(scenario)
+    assert simulate(scenario, plan, days=days).metrics.loc["stranded_share", "mean"] == 0
+    result = robustness(scenario, plan, days=days)
+    assert not result.ok
+    assert "takes" not in result.answer
+
+
+def test_cold_starts_below_the_coldest_day_and_says_when_it_leaves_the_fit():
+    winter = {"weather.by_day_c": [5, -2], "vehicle.fitted.temperature_c": [-5, 30]}
+    scenario = fleet({"a": (10, 0)}, winter)
+    result = robustness(scenario, direct_plan(scenario), days=2)
+    assert result.stress_levels.query("stress == 'cold'").level.max() == -2
+    assert "cold down to -30 °C (the most tried, extrapolated)" in result.answer

@@ -111,7 +111,7 @@ def test_an_empty_table_has_its_header_and_a_foreign_file_is_kept(tmp_path):
     simulate(station(), days=1, reps=1, records=tmp_path)
     assert (
         tmp_path / "bill.csv"
-    ).read_text() == "rep,day,vehicle,item,quantity,unit_price,amount\n"
+    ).read_text() == "rep,day,vehicle,item,quantity,unit_price,amount,vehicle_type\n"
     (tmp_path / "legs.csv").write_text("mine")
     with pytest.raises(InputError, match="not swapfleet's"):
         simulate(station(), days=1, records=tmp_path)

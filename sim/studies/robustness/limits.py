@@ -1,0 +1,141 @@
+"""How much of each stress a plan takes, and the mildest combinations that break it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sim.studies.evidence.verdicts import MISHAPS, Judgement
+from sim.studies.robustness.ladder import Ladder
+from sim.studies.robustness.stresses import Conditions, Stress, stresses_for
+from sim.studies.robustness.trials import Outcome, Search, StressTest, Trial
+
+_SHARES = 20  # a combination takes so many twentieths of each stress that the plan takes alone
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """One stress alone."""
+
+    stress: Stress
+    ladder: Ladder
+
+    def row(self) -> dict[str, Any]:
+        held, broken = self.ladder.last_held, self.ladder.first_broken
+        return {
+            "stress": self.stress.name,
+            "station": self.stress.station,
+            "unit": self.stress.unit,
+            "takes": math.nan if held is None else self.stress.levels[held],
+            "breaks_at": math.nan if broken is None else self.stress.levels[broken],
+            **_causes(None if broken is None else self.ladder.tried[broken]),
+        }
+
+    def level_rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "stress": self.stress.name,
+                "station": self.stress.station,
+                "level": self.stress.levels[step],
+                **_figures(outcome),
+            }
+            for step, outcome in sorted(self.ladder.tried.items())
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """Stresses at once, each at a level that the plan takes alone."""
+
+    conditions: Conditions
+    outcome: Outcome
+
+    def row(self) -> dict[str, Any]:
+        graded = {s.name: s.levels[step] for s, step in self.conditions if s.station is None}
+        closed = next((stress.station for stress, _ in self.conditions if stress.station), None)
+        return {**graded, "station": closed, **_figures(self.outcome), **_causes(self.outcome)}
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    metrics = outcome.judgement.sample.metrics
+    means = {name: metrics[name].mean for name in ("cost_per_day", *MISHAPS)}
+    return {"holds": outcome.holds, "breaks": outcome.breaks, **means}
+
+
+def _causes(outcome: Outcome | None) -> dict[str, str | None]:
+    if outcome is None:
+        return {"broken_by": None, "failing_routes": None}
+    routes = (each.place for each in outcome.judgement.failures if each.kind == "route")
+    return {
+        "broken_by": " ".join(outcome.judgement.missed) or None,
+        "failing_routes": " ".join(dict.fromkeys(map(str, routes))) or None,
+    }
+
+
+def find_limits(test: StressTest, base: Judgement) -> list[Limit]:
+    """Each stress's limit. A plan that is broken without stress is put under none."""
+    calm = Outcome(base, is_rough=False)
+    limits = [
+        Limit(stress, Ladder([((stress, step),) for step in range(len(stress.levels))], {0: calm}))
+        for stress in stresses_for(base.sample)
+    ]
+    if not calm.breaks:
+        test.run([_climb(limit.ladder) for limit in limits], "Stressing the plan")
+    return limits
+
+
+def _climb(ladder: Ladder) -> Search[None]:
+    broken = (yield from ladder.bisect_roughly()) if len(ladder.steps) > 2 else 1
+    yield from ladder.narrow(broken - 1, also_held=True)
+
+
+def find_combinations(test: StressTest, limits: Sequence[Limit]) -> list[Combination]:
+    """The mildest that breaks the plan, and a milder one with a closure if there is any.
+
+    Where none breaks it, the harshest that was tried.
+    """
+    taken = tuple((each.stress, held) for each in limits if (held := each.ladder.last_held))
+    graded = tuple(each for each in taken if each[0].station is None)
+    closures = [each for each in taken if each[0].station is not None]
+    label = "Combining stresses"
+    share = _SHARES + 1
+    starts = []
+    if len(graded) > 1:
+        [share] = test.run([_ladder(graded).bisect_roughly()], label)
+        starts.append((graded, share))
+    if graded and closures and share > 1:
+        mixes = [(*graded, closure) for closure in closures]
+        shares = test.run([_milder_than(_ladder(mix), share) for mix in mixes], label)
+        if min(shares) < share or share > _SHARES:
+            starts.append((mixes[shares.index(min(shares))], min(shares)))
+    return test.run([_combine(*start) for start in starts], label)
+
+
+def _ladder(most: Conditions) -> Ladder:
+    return Ladder([_share_of(most, share) for share in range(_SHARES + 1)])
+
+
+def _share_of(most: Conditions, share: int) -> Conditions:
+    """So many twentieths of each graded stress. A closure is whole."""
+    steps = ((s, 1 if s.station else round(step * share / _SHARES)) for s, step in most)
+    return tuple((stress, step) for stress, step in steps if step)
+
+
+def _milder_than(ladder: Ladder, share: int) -> Search[int]:
+    outcome = yield Trial(ladder.steps[share - 1], is_rough=True)
+    return (yield from ladder.bisect_roughly(share - 1)) if outcome.breaks else share
+
+
+def _combine(most: Conditions, share: int) -> Search[Combination]:
+    """Leave out each stress that is not needed to break the plan, then confirm in full."""
+    needed = most
+    for spare in reversed(most) if share <= _SHARES else ():
+        fewer = tuple(each for each in needed if each is not spare)
+        can_go = spare[0].station is None and len(fewer) > 1
+        if can_go and (yield Trial(_share_of(fewer, share), is_rough=True)).breaks:
+            needed = fewer
+    for ladder in map(_ladder, dict.fromkeys([needed, most])):
+        yield from ladder.narrow(min(share, _SHARES), also_held=False)
+        if (broken := ladder.first_broken) is not None:
+            return Combination(ladder.steps[broken], ladder.tried[broken])
+    return Combination(ladder.steps[_SHARES], ladder.tried[_SHARES])

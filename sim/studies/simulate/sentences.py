@@ -1,0 +1,120 @@
+"""A run in words. Each function gives a sentence or two, or none where there is nothing to say."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from scenarios.wording import counted
+from sim.studies.evidence import wording
+from sim.studies.evidence.intervals import is_clear, mean_interval
+from sim.studies.evidence.ownership import TOTAL_COST
+from sim.studies.evidence.routes import route_risks
+from sim.studies.evidence.sample import Sample
+from sim.studies.evidence.verdicts import FAILING_ROUTE_SHARE, MISHAPS, Failure
+from sim.studies.simulate.idle_time import saving_from_trips
+
+_IDLE_SHARE = 0.5
+
+
+def has_days_off(sample: Sample) -> bool:
+    daily, working = (sample.metrics[f"cost_per{kind}_day"].mean for kind in ("", "_working"))
+    return not math.isnan(working) and not math.isclose(daily, working)
+
+
+def cost(sample: Sample) -> str:
+    metrics, currency = sample.metrics, sample.job.scenario.settings.currency
+    bill = wording.amount(metrics["cost_per_day"], f"{currency} a day")
+    km, swaps = metrics["km_per_day"].mean, round(metrics["swaps_per_day"].mean, 1)
+    text = f"The fleet costs {bill}, for {km:,.0f} km and {swaps:g} swap{'s' * (swaps != 1)} a day."
+    if has_days_off(sample):
+        working = metrics["cost_per_working_day"].mean
+        text += f" That counts days off; a working day costs {working:,.2f}."
+    extras = {"ownership": "ownership_cost_per_day", "missed deliveries": "missed_cost_per_day"}
+    if added := [called for called, name in extras.items() if metrics[name].mean]:
+        total = wording.amount(metrics[TOTAL_COST], "a day")
+        text += f" With {wording.listing(added)}, the total is {total}."
+    return text
+
+
+def trucks(spread: Mapping[str, float]) -> str:
+    if not spread or spread["median"] == spread["max"]:
+        return ""
+    return (
+        f"Up to {counted(int(spread['max']), 'truck')} are out on a day; {spread['p95']:.0f} are "
+        f"enough on 19 days in 20, and {spread['median']:.0f} on half."
+    )
+
+
+def mishaps(sample: Sample) -> str:
+    """The fleet's shares, and the routes whose own are far worse."""
+    seen = [
+        f"{wording.percent(estimate.mean)} of {wording.SHARES[name]}"
+        for name, estimate in sample.metrics.items()
+        if name in wording.SHARES and estimate.mean > 0
+    ]
+    if not seen:
+        bound = sample.metrics["stranded_share"].high
+        chance = f"; the chance is below {wording.percent(bound)} a truck-day" if bound > 0 else ""
+        return f"No truck ran deep, stranded or late{chance}."
+    worst = sorted(
+        (MISHAPS.index(name), -risks[name].mean, route, name)
+        for route, risks in route_risks(sample).items()
+        if (name := next((n for n in MISHAPS if risks[n].mean >= FAILING_ROUTE_SHARE), None))
+    )
+    routes = [wording.route_failure(route, name, -share) for _, share, route, name in worst]
+    named = f" {wording.sentence(wording.listing(routes, most=3))}" if routes else ""
+    return f"On average {wording.listing(seen)}.{named}"
+
+
+def not_lasting(failures: Sequence[Failure]) -> str:
+    clauses = [each.text for each in failures if each.kind in ("station", "depot")]
+    return f"This cannot last: {wording.listing(clauses, most=3, by=';')}." if clauses else ""
+
+
+def waits(sample: Sample) -> str:
+    lost = {
+        at: share for at, own in sample.stations.items() if (share := own["lost_share"].mean) > 0
+    }
+    waits_min = {at: own["wait_min"].mean for at, own in sample.stations.items()}
+    served = sorted((at for at in waits_min if waits_min[at] >= 0), key=lambda at: -waits_min[at])
+    losing = max(lost, key=lost.__getitem__, default=None)
+    leaving = losing and f"{wording.percent(lost[losing])} of {wording.SHARES['lost_share']}"
+    if not served or (sample.job.plan and not waits_min[served[0]]):
+        return f"At station {losing}, {leaving}." if losing else ""
+    slowest = served[0]
+    wait = wording.amount(sample.stations[slowest]["wait_min"], "min")
+    if len(served) == 1:
+        text = f"At station {slowest} the mean wait is {wait}"
+    elif _is_slower(sample, slowest, served[1]):
+        text = f"At station {slowest}, the slowest, the mean wait is {wait}"
+    else:
+        least, most = (f"{waits_min[at]:,.2f}" for at in (served[-1], slowest))
+        span = most if least == most else f"{least} to {most}"
+        text = f"No station is clearly the slowest: the mean wait is {span} min"
+        slowest = ""
+    where = "" if losing == slowest else f"at station {losing} "
+    return f"{text}, and {where}{leaving}." if losing else f"{text}."
+
+
+def _is_slower(sample: Sample, station: str, other: str) -> bool:
+    own, others = (
+        np.array([each.values["wait_min"] for each in sample.figures(at)])
+        for at in (station, other)
+    )
+    return is_clear(mean_interval(own - others, sample.exact), sample.exact)
+
+
+def idle_time(sample: Sample) -> str:
+    scenario, plan, use = sample.job.scenario, sample.job.plan, sample.metrics["shift_use"].mean
+    saving = plan and use <= _IDLE_SHARE and saving_from_trips(scenario, plan)
+    if not plan or not saving:
+        return ""
+    routes, currency = plan.vehicles, scenario.settings.currency
+    idle = f"Trucks stand idle for {wording.percent(1 - use)} of their day"
+    if saving.trucks == routes or saving.per_day <= 0:
+        return f"{idle}, but putting these routes end to end with day.trips would save nothing."
+    return (
+        f"{idle}: with day.trips={saving.trips}, {saving.trucks} might do the work of {routes} and "
+        f"save about {saving.per_day:,.0f} {currency} a working day, less any further swaps."
+    )
