@@ -30,6 +30,7 @@ class PlanRequest:
     seconds: float | None = None
     iterations: int | None = None
     warm_start: Plan | None = None
+    method: str = "ga-aco"
 
     def run(self, progress: Any = None) -> Plan:
         from planner.planning import solve
@@ -76,7 +77,7 @@ def make_plans(runner: Runner, requests: Sequence[PlanRequest], label: str) -> l
     plans = [_stored_plan(runner, request) for request in requests]
     missing = [position for position, plan in enumerate(plans) if plan is None]
     due = [requests[position] for position in missing]
-    seconds = [search_s(len(request.problem.stores), request.seconds) for request in due]
+    seconds = [search_s(len(each.problem.stores), each.seconds, each.iterations) for each in due]
     if len(due) == 1:
         ended: Iterable[tuple[int, Plan]] = [(0, due[0].run(runner.progress.stage(seconds[0])))]
     else:

@@ -1,5 +1,6 @@
 """One rising share for a whole study, and a word at the start if it will be long."""
 
+import math
 import os
 import time
 
@@ -12,7 +13,7 @@ _LONGEST_SHORT_STAGE = 0.95  # of what is left, for a stage after which more was
 
 # Rough seconds on one core. Only their ratios matter once some work has been timed.
 _LEG_S, _CUSTOMER_S, _REPLAN_S = 4e-5, 3e-5, 0.2
-_SEARCH_S_PER_STORE = 0.03
+_SEARCH_S_PER_STORE, _ITERATION_S = 0.03, 2e-5
 _TIMED_FROM_S = 5
 
 
@@ -87,8 +88,10 @@ def day_s(scenario: Scenario, stations: int | None = None) -> float:
     return (len(sites.stores) + 2) * _LEG_S + sum(busiest) * _CUSTOMER_S + replanning_s
 
 
-def search_s(stores: int, seconds: float | None = None) -> float:
-    """What one run of the planner takes, which `seconds` may bound."""
+def search_s(stores: int, seconds: float | None = None, iterations: int | None = None) -> float:
+    """What one run of the planner takes, which `seconds` or `iterations` may bound."""
+    if iterations is not None:
+        return min(iterations * _ITERATION_S, math.inf if seconds is None else seconds)
     return stores * _SEARCH_S_PER_STORE if seconds is None else seconds
 
 
