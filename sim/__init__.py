@@ -15,11 +15,14 @@ if TYPE_CHECKING:
     from sim.store import open_results
     from sim.studies.capacity.result import Capacity
     from sim.studies.capacity.study import capacity
-    from sim.studies.compare.study import Comparison, compare
+    from sim.studies.compare.result import Comparison
+    from sim.studies.compare.study import compare
     from sim.studies.harden.result import Hardening
     from sim.studies.harden.study import harden
-    from sim.studies.robustness.study import Robustness, robustness
-    from sim.studies.simulate.study import Simulation, simulate
+    from sim.studies.robustness.result import Robustness
+    from sim.studies.robustness.study import robustness
+    from sim.studies.simulate.result import Simulation
+    from sim.studies.simulate.study import simulate
     from sim.world import ChargingDecision, DepotView, TruckView
 
 __all__ = [
@@ -53,11 +56,14 @@ __getattr__, __dir__ = on_first_use(
         "store": ("open_results",),
         "studies.capacity.result": ("Capacity",),
         "studies.capacity.study": ("capacity",),
-        "studies.compare.study": ("Comparison", "compare"),
+        "studies.compare.result": ("Comparison",),
+        "studies.compare.study": ("compare",),
         "studies.harden.result": ("Hardening",),
         "studies.harden.study": ("harden",),
-        "studies.robustness.study": ("Robustness", "robustness"),
-        "studies.simulate.study": ("Simulation", "simulate"),
+        "studies.robustness.result": ("Robustness",),
+        "studies.robustness.study": ("robustness",),
+        "studies.simulate.result": ("Simulation",),
+        "studies.simulate.study": ("simulate",),
         "world": ("ChargingDecision", "DepotView", "TruckView"),
     },
 )

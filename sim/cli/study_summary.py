@@ -14,6 +14,7 @@ from sim.report.labels import (
     Measure,
     bill_label,
     equipment_label,
+    mean_of,
     measure,
     nonzero,
     spelt_out,
@@ -34,10 +35,12 @@ _FIGURES_IF_ANY = (
     "charges_per_day", "fuel_l_per_day", "co2_kg_per_day", "wear_cost_per_day",
 )  # fmt: skip
 _STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
-_RISKS = ("deep_share", "stranded_share", "late_share", "overtime_share")
+_RISKS = ("deep_share", "stranded_share", "late_share", "unserved_share", "overtime_share")
 _CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
 _CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share", "co2_kg_per_day")
 _ACCOUNT = ("revenue_per_day", "profit_per_day", "break_even_swaps_per_day")
+_SUMMED_UP = ("deep_share", "stranded_share", "unserved_share", "co2_kg_per_day")
+_MOST_CHANGES = 24
 _WEAR = ("mean_depth", "wear_cost_per_day")
 _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
@@ -133,8 +136,8 @@ class _Tables:
                 [(each.heading, _with_interval(each, metrics[each.name])) for each in figures],
             )
         for title, group, names in (
-            ("Type", summary.get("vehicle_types", {}), TYPE_FIGURES),
-            ("Depot", summary.get("depots", {}), DEPOT_FIGURES),
+            ("Type", summary["vehicle_types"], TYPE_FIGURES),
+            ("Depot", summary["depots"], DEPOT_FIGURES),
         ):
             if len(group) > 1:
                 self._by_row(title, group, names)
@@ -154,7 +157,7 @@ class _Tables:
     def _bill(self) -> None:
         summary, days = self._summary, self._summary["days"]
         whole = _bill_parts(summary["costs"])
-        by_type = summary.get("costs_by_type", {})
+        by_type = summary["costs_by_type"]
         types = {name: _bill_parts(own) for name, own in by_type.items() if len(by_type) > 1}
         print_table(
             [
@@ -182,10 +185,12 @@ class _Tables:
         print_table(["Stress", "Takes>", "Breaks at>", "By"], rows)
 
     def _stress_row(self, stress: dict[str, Any]) -> list[str]:
-        cause = self._measures(stress["broken_by"])[0].label if stress["broken_by"] else "-"
+        causes = [each.label for each in self._measures(*(stress["broken_by"] or "").split())]
+        cause = ", ".join(causes) or "-"
         if stress["station"] is not None:
-            takes = "yes" if stress["takes"] else "no"
-            return [f"Station {stress['station']} closed", takes, "", cause]
+            kind = self._sites.kinds[self._sites.index[stress["station"]]].capitalize()
+            takes = "yes" if stress["takes"] else "?" if stress["breaks_at"] is None else "no"
+            return [f"{kind} {stress['station']} closed", takes, "", cause]
         ends = (stress["takes"], stress["breaks_at"])
         levels = [wording.stress_level(stress["unit"], end) for end in ends]
         return [spelt_out(stress["stress"]), *levels, cause]
@@ -215,7 +220,11 @@ class _Tables:
             ["Station, sized apart", *counts],
             [(station, *design.values()) for station, design in summary["tailored"].items()],
         )
-        self._by_row("Owner's account", summary["owner"], _ACCOUNT)
+        accounts = {
+            site: {name: v if isinstance(v, dict) else {"mean": v} for name, v in own.items()}
+            for site, own in summary["owner"].items()
+        }
+        self._by_row("Owner's account", accounts, _ACCOUNT)
 
     def _hardening(self) -> None:
         summary = self._summary
@@ -236,24 +245,43 @@ class _Tables:
     def _comparison(self) -> None:
         variants = self._summary["variants"]
         rows = []
-        for variant in variants:
-            label = variant["name"] + " (best)" * (variant["name"] == self._summary.get("best"))
-            for where, figure, own, changes in self._compared(variant):
-                change = _with_interval(figure.change, changes[figure.name])
-                shown = (_mean(figure, own[figure.name]), "" if variant is variants[0] else change)
-                rows.append((label, where + figure.heading, *shown))
+        for variant in variants[1:]:
+            label = variant["name"]
+            for where, figure, change in self._changes(variant):
+                rows.append((label, where + figure.heading, _with_interval(figure.change, change)))
                 label = ""
-        print_table(["Variant", "Figure", "Mean>", "Difference>"], rows, most_rows=100)
+        print_table(["Variant", "Figure", "Difference from the first>"], rows, _MOST_CHANGES)
+        if self._has_fleet:
+            runs = [each["metrics"] for each in variants]
+            is_total = "total_cost_per_day" in telling(*runs)
+            names = ["total_cost_per_day" if is_total else "cost_per_day", "most_trucks"]
+            names += ["late_share", *nonzero(_SUMMED_UP, *runs)]
+            figures = {self._standing(each): each["metrics"] for each in variants}
+        else:
+            names = list(_STATION_FIGURES)
+            figures = {
+                f"{self._standing(each)} at {station}": own
+                for each in variants
+                for station, own in each["stations"].items()
+            }
+        self._by_row("Variant", figures, names, most_rows=100)
 
-    def _compared(self, variant: dict[str, Any]) -> list[tuple[str, Measure, Figures, Figures]]:
-        """The fleet's main figures, or else the stations': where, which, values and differences."""
+    def _standing(self, variant: dict[str, Any]) -> str:
+        is_best = variant["name"] == self._summary["best"]
+        return variant["name"] + " (best)" * is_best + " (out)" * bool(variant["out"])
+
+    def _changes(self, variant: dict[str, Any]) -> list[tuple[str, Measure, Estimate]]:
+        """The fleet's main figures that moved, or else the stations': where, which and how far."""
         if self._has_fleet:
             runs = [each["metrics"] for each in self._summary["variants"]]
-            names = (*telling(*runs), *_CHANGES, *nonzero(_CHANGES_IF_ANY, *runs), *_WEAR)
-            values = (variant["metrics"], variant["difference"])
-            return [("", figure, *values) for figure in self._measures(*names)]
+            places = {"": variant["difference"]}
+            names = (*telling(*runs), *_CHANGES, *_CHANGES_IF_ANY, *_WEAR)
+        else:
+            places = {f"{at}: ": own for at, own in variant["station_differences"].items()}
+            names = _STATION_FIGURES
         return [
-            (f"{station}: ", figure, variant["stations"][station], changes)
-            for station, changes in variant["station_differences"].items()
-            for figure in self._measures(*_STATION_FIGURES)
+            (where, figure, changes[figure.name])
+            for where, changes in places.items()
+            for figure in self._measures(*names)
+            if round(mean_of(changes[figure.name]), 6)
         ]

@@ -114,6 +114,9 @@ def _variant_cards(run: Run) -> list[Card]:
     measure, rows = differences(run)[0]
     own = run.metrics or (next(iter(run.stations.values())) if len(run.stations) == 1 else {})
     cards = _cards(run, own, [measure.name], f" with {first['name']}")
+    best = run.summary.get("best")
+    rows = sorted(rows, key=lambda row: row[0] != best)
     return cards + [
-        _card(measure, change, f"{measure.label}, change with {label}") for label, change in rows
+        _card(measure, change, f"Change with {label}" + ", the best" * (label == best))
+        for label, change in rows
     ]

@@ -82,6 +82,13 @@ _FIGURES = {
     "profit_per_day": ("Owner's profit", _MONEY),
     "break_even_swaps_per_day": ("Break-even", "swaps a day"),
     "equipment_cost_per_day": ("Equipment", _MONEY),
+    # What a site may run short of, as the cause of a failure.
+    "stock": ("Stock runs down", ""),
+    "site_kw": ("Too little grid power", ""),
+    "lanes": ("Too few lanes", ""),
+    "packs": ("Too few packs", ""),
+    "chargers": ("Too few chargers", ""),
+    "plugs": ("Too few plugs", ""),
 }
 _BILL_ITEMS = {
     "fixed": "Trucks",

@@ -18,7 +18,7 @@ from sim.store.folder import finish_publishing
 # Ids are text, leading zeros and all.
 _TEXT_COLUMNS = (
     "vehicle", "vehicle_type", "from", "to", "station", "depot", "site", "pack", "place", "name",
-    "variant",
+    "variant", "failing_routes",
 )  # fmt: skip
 _CHUNK_ROWS = 100_000
 

@@ -163,7 +163,7 @@ def test_weakest_legs_and_stress_levels_equal_their_tables(stored):
     cold = results.table("stress_levels").query("stress == 'cold'")
     strips = named(plot(results, "stresses"))
     assert strips["Holds"].x == tuple(cold.query("holds")["level"])
-    assert strips["Breaks"].x == tuple(cold.query("not holds")["level"])
+    assert strips["Breaks"].x == tuple(cold.query("breaks")["level"])
     assert sum(plot(results, "cost_spread").data[0].y) == pytest.approx(100, abs=0.01)
 
 
