@@ -41,6 +41,13 @@ _FLEET_TEMPERATURE = 0.5
 _DESCENT_TEMPERATURE = 0.2
 _FINAL_TEMPERATURE = 0.07
 
+_SOFT = 0
+_TARGET = 0.3
+_STEP = 0.02
+_GROWTH = 0.05
+_DECAY = 0.002
+_START = 10.0
+_TEMP = 1.0
 _DEAR_TRUCKS = 0.3  # their fixed cost, as a share of all other costs
 
 
@@ -159,17 +166,32 @@ class Hybrid:
 
     def _anneal(self, end: float, temperature: float) -> None:
         start, cold = self._budget.used, min(_FINAL_TEMPERATURE, temperature / 4)
+        search, was = self._search, None
+        weights, scale = np.ones(len(search.absences)), _START * self._shared.spacing
         while (used := self._budget.used) < min(end, 1):
+            if (
+                _SOFT
+                and temperature > _DESCENT_TEMPERATURE
+                and search.best_absent_count <= search.hopeless_count
+            ):
+                if was is not None:
+                    done = max(search.iteration - was, 1)
+                    scale *= math.exp(_STEP * (_TARGET - search.complete_count / done))
+                    weights += _GROWTH * search.absences / done + _DECAY * (1 - weights)
+                search.absences[:], search.complete_count, was = 0, 0, search.iteration
+                search.absence_costs[:] = np.where(search.is_hopeless, 2.0**100, scale * weights)
             stage = (used - start) / (end - start) / (1 - _QUENCH_SHARE)
             self._improve(
                 end, temperature * (cold / temperature) ** stage if stage < 1 else cold / 5
             )
 
+        search.absence_costs[:] = 2.0**100
+
     def _improve(self, end: float, temperature: float, minimising_fleet: bool = False) -> None:
         search, budget = self._search, self._budget
         left = min(end, 1) * budget.effort.iterations - budget.iteration
         batch = math.ceil(min(max(left, 1), _BATCH, budget.effort.patience))
-        improve(search, batch, temperature * self._shared.spacing, minimising_fleet)
+        improve(search, batch, temperature * self._shared.spacing * _TEMP, minimising_fleet)
         budget.iteration = search.iteration
         rank = (search.best_absent_count, search.best_cost * (1 + 1e-9))
         if self._best is None or rank < self._best.rank:

@@ -9,7 +9,7 @@ from planner.model.problem import Problem
 from planner.model.vehicle import Vehicle
 from planner.search.kernel.data import LABEL, LEG, NO_LABEL, SITE, Labeller, Records, VehicleData
 from planner.search.kernel.placing.pricing import place
-from planner.search.shortcuts import find_shortcuts
+from planner.search.shortcuts import find_shortcuts, steady_pace
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import WEIGHT
 
@@ -67,8 +67,10 @@ def lay_out(vehicle: Vehicle, tolls: Floats | None = None) -> VehicleData:
         if not (data.hilly or data.top_up_kwh):  # either adds charge in no time
             data.min_per_kwh = sites["min_per_kwh"][refills].min()
         nearest_km = data.to_refill_km.min(axis=1)[vehicle.has_road].mean()
-        wages = data.wage_min * sites["service_min"][refills].min()
-        data.first_slack = _FIRST_SLACK * data.km_price * nearest_km + wages
+        data.least_call_min = sites["service_min"][refills].min()
+        pace = steady_pace(vehicle)
+        data.detour_min_per_cost = pace / data.km_price
+        data.first_slack = _FIRST_SLACK * (data.km_price + data.wage_min * pace) * nearest_km
     return data
 
 
@@ -83,7 +85,9 @@ def _sites(vehicle: Vehicle, tolls: Floats | None) -> tuple[Records, Floats]:
     sites["service_min"][vehicle.depot] = vehicle.reload_min
     sites["price_kwh"][vehicle.stations] = vehicle.rates.swap_kwh
     sites["price_kwh"][vehicle.chargers] = vehicle.charge_price_kwh[vehicle.chargers]
-    sites["is_charger"][vehicle.chargers] = True
+    sites["is_charger"][vehicle.chargers], sites["top_soc"] = True, 1.0
+    limits_kwh = vehicle.charge_limit_kwh[vehicle.chargers]
+    sites["top_soc"][vehicle.chargers] = np.minimum(limits_kwh / vehicle.battery_kwh, 1.0)
     sites["toll"] = _LEAST_TOLL if tolls is None else _LEAST_TOLL + tolls
     counts = sites["window_count"] = np.fromiter(map(len, vehicle.windows), int)
     windows = np.zeros((len(sites), counts.max(), 2))

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from planner.compiling import needs_compiling
 from planner.model.problem import Problem
@@ -32,7 +32,6 @@ class Recipe:
     use_annealing: bool = True
     demand_exponent: float = DEMAND_EXPONENT
     warm_routes: Sequence[SiteRoute] | None = None
-    warm_tour: Sequence[SiteRoute] | None = None
     raise_interrupt: bool = False
 
 
@@ -70,10 +69,3 @@ def _run(recipe: Recipe, worker: Worker, budget: Budget) -> Found:
         return best_by_round(worker, budget, recipe.use_ga, recipe.demand_exponent)[-1]
     colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
     return Hybrid(worker, budget, colony).run(recipe.warm_routes, recipe.use_ga)
-
-
-def search_routes(
-    problem: Problem, recipe: Recipe, effort: Effort, progress: Progress | None = None
-) -> list[Sequence[int]]:
-    recipe = replace(recipe, warm_routes=recipe.warm_tour)
-    return [route.stops for route in find_routes(problem, recipe, effort, progress)]

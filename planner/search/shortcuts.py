@@ -13,7 +13,7 @@ from planner.model.vehicle import Vehicle
 from planner.search.kernel.data import TOLERANCE, Singles
 from planner.search.kernel.placing.sums import least_sums
 from scenarios.arrays import Floats, Ints
-from scenarios.travel import WHOLE
+from scenarios.travel import NO_ROAD_KM, WHOLE
 
 _known: dict[tuple[Any, ...], Any] = {}
 
@@ -51,6 +51,19 @@ def find_shortcuts(vehicle: Vehicle, refills: Ints) -> Shortcuts:
         least(energy.per_kg_kwh, energy.hills, 1),
         *_remembered((vehicle.km,), ("detours", refills.tobytes()), lambda: _detours(km, refills)),
     )
+
+
+def steady_pace(vehicle: Vehicle) -> float:
+    """The minutes that a km takes, if that is the same on all roads; else zero."""
+
+    def work_out() -> float:
+        longest = np.where(vehicle.km[0] < NO_ROAD_KM, vehicle.km[0], 0).argmax()
+        pace = vehicle.minutes[0, longest] / (vehicle.km[0, longest] or np.inf)
+        rows = zip(vehicle.km, vehicle.minutes, strict=True)
+        errors = (np.abs(minutes - pace * km)[km < NO_ROAD_KM].max() for km, minutes in rows)
+        return float(pace) if all(error <= TOLERANCE for error in errors) else 0.0
+
+    return _remembered((vehicle.km, vehicle.minutes), ("pace",), work_out)
 
 
 def _remembered(

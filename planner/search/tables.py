@@ -104,6 +104,7 @@ def _vehicle_classes(problem: Problem, amounts: Floats) -> tuple[VehicleClass, .
                 may_serve=may_serve,
                 link_from=link_from,
                 link_to=link_to,
+                min_per_link=_least_ratio(data.least_minutes, link_from),
                 fixed_cost=fixed_cost,
                 route_base=fixed_cost + start_cost,
                 alone_cost=fixed_cost + _alone_costs(problem, data, may_serve),
@@ -148,6 +149,14 @@ def _links(
             row[:] = data.km_price * km + data.base_price * kwh
         known[key] = links, links if np.array_equal(links, links.T) else links.T.copy()
     return known[key]
+
+
+def _least_ratio(minutes: Floats, links: Singles) -> float:
+    least = np.inf
+    for own_minutes, own_links in zip(minutes, links, strict=True):
+        counted = own_links > 0
+        least = (own_minutes[counted] / own_links[counted]).min(initial=least)
+    return float(least) * (1 - 1e-6) if least < np.inf else 0.0  # links are rounded
 
 
 def _alone_costs(problem: Problem, data: VehicleData, may_serve: Flags) -> Floats:

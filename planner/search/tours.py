@@ -1,6 +1,6 @@
 """Tours: whole plans as one array, as the kernel reads and writes them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +88,3 @@ def routes_with_refills(worker: Worker, tour: Indices) -> list[SiteRoute]:
         assert placed is not None, "the search keeps only routes whose refills can be placed"
         routes.append(SiteRoute(tuple(placed.stops), route.vehicle, charge_kwh=placed.charge_kwh))
     return sorted(routes, key=lambda route: (route.vehicle, route.stops))
-
-
-def join_routes(routes: list[Sequence[int]], depot: int) -> list[SiteRoute]:
-    return [SiteRoute((depot, *stores, depot)) for stores in routes]

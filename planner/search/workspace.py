@@ -14,7 +14,7 @@ from planner.search.tables import SharedTables
 
 _MEMO_BITS = 21
 _SMALL_PROBLEM = 10  # stores, up to which nearly every route tried is in the memo
-KNOBS = [0.5, 0.5, 10, 0.3, 0.8, 0.4, 0.01, 0.1, 0.3, 0.5, 0.1, 1.0, 0.02, 0, 0, 0, 0, 0, 0, 0]
+KNOBS = [0.5, 0.5, 10, 0.3, 0.8, 0.4, 0.01, 0.1, 0.3, 0.5, 0.1, 1.0, 0.02, 0, 30, 1, 0.3, 0, 0, 0]
 
 
 class Worker(NamedTuple):
@@ -94,7 +94,7 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         is_changed=np.zeros(slots, np.bool_),
         drafts=np.zeros((3, longest_draft), np.uint32),
         places=np.zeros(4 * count + 4, state.PLACE),
-        affordable_care=min((_SMALL_PROBLEM / count) ** 2, 1.0),
+        affordable_care=min((_SMALL_PROBLEM / count) ** 2 / shared.most_trips, 1.0),
         best_tour=np.zeros(4 * count, np.uint32),
         best_absent_count=count + 1,
     )

@@ -28,6 +28,7 @@ SITE = np.dtype(
         ("min_per_kwh", "f8"),
         ("price_kwh", "f8"),  # at a station, above `deep_kwh`
         ("toll", "f8"),
+        ("top_soc", "f8"),  # the share of a full pack up to which it refills
         ("window_count", "i8"),
         ("is_charger", "i8"),
     ]
@@ -130,6 +131,8 @@ class VehicleData(Struct):
     refill_premium: float  # no refilled kWh costs less on top of the base price
     lead_risk: float  # the most that a kWh more in the pack can cost later
     min_per_kwh: float  # no refill is quicker
+    least_call_min: float  # nor takes less time on top of that
+    detour_min_per_cost: float  # zero unless minutes go strictly by distance
     first_slack: float  # above the lower bound, for the first attempt at labelling
 
 

@@ -89,13 +89,16 @@ def shortfall_kwh(vehicle: VehicleData, leg: Record, level_kwh: float) -> float:
 
 
 @inlined
+def least_detours(vehicle: VehicleData, leg: Record, label: Record) -> float:
+    is_short = shortfall_kwh(vehicle, leg, label.level_kwh) > label.spare_kwh + TOLERANCE
+    return leg.detours_if_short if is_short else leg.detours_if_full
+
+
+@inlined
 def cost_to_go(vehicle: VehicleData, leg: Record, label: Record) -> float:
     """The least that the rest costs on leaving a stop, wages aside."""
-    short_kwh = shortfall_kwh(vehicle, leg, label.level_kwh)
-    detours = leg.detours_if_short
-    if short_kwh <= label.spare_kwh + TOLERANCE:
-        detours = leg.detours_if_full
-    return leg.rest_cost + detours + vehicle.refill_premium * short_kwh
+    premium = vehicle.refill_premium * shortfall_kwh(vehicle, leg, label.level_kwh)
+    return leg.rest_cost + least_detours(vehicle, leg, label) + premium
 
 
 @inlined
@@ -111,11 +114,12 @@ def cost_through(vehicle: VehicleData, onward: Record, label: Record, kwh: float
 
 @inlined
 def least_wages(
-    vehicle: VehicleData, leg: Record, label: Record, minutes: float, kwh: float
+    vehicle: VehicleData, leg: Record, label: Record, minutes: float, kwh: float, detours: float
 ) -> float:
     """The least wages of the day, for a truck that leaves `leg` `minutes` and `kwh` after `label`.
 
-    Infinity means that it must miss a window or overrun its shift.
+    `detours` is the least that those still to come cost. Infinity means that the truck must miss a
+    window or overrun its shift.
     """
     time_min, duration_min = label.time_min + minutes, label.duration_min + minutes
     level_kwh = label.level_kwh + waited_kwh(label) - kwh
@@ -123,6 +127,13 @@ def least_wages(
     if max(time_min - leg.latest_min, unwound_min - leg.latest_unwound_min) > BOUND_SLACK_MIN:
         return np.inf
     rest_min = leg.rest_min + vehicle.min_per_kwh * shortfall_kwh(vehicle, leg, level_kwh)
+    if detours == np.inf:
+        return np.inf
+    rest_min += vehicle.detour_min_per_cost * detours
+    if vehicle.least_call_min:
+        short_kwh = shortfall_kwh(vehicle, leg, label.level_kwh + label.spare_kwh - kwh)
+        calls = (short_kwh - TOLERANCE) / (vehicle.full_kwh - vehicle.min_kwh + TOLERANCE)
+        rest_min += vehicle.least_call_min * np.ceil(max(calls, 0.0))
     latest_start_min = min(label.latest_start_min, leg.latest_min - duration_min)
     end_min = max(leg.finish_min, time_min + rest_min)
     shift_min = max(duration_min + rest_min, end_min - latest_start_min)

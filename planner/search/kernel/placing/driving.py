@@ -122,7 +122,8 @@ def refill(vehicle: VehicleData, label: Record) -> None:
     label.cost += site.toll
     spend(label, site.service_min)
     if site.is_charger:
-        label.spare_kwh, label.spare_premium = missing_kwh, site.price_kwh - vehicle.base_price
+        label.spare_kwh = max(site.top_soc * vehicle.full_kwh - label.level_kwh, 0.0)
+        label.spare_premium = site.price_kwh - vehicle.base_price
         label.spare_min_per_kwh = max(site.min_per_kwh, TOLERANCE)
         label.unwaited_min, label.delay_room_min = label.time_min, np.inf
         label.unwaited_start_min = label.time_min - label.duration_min

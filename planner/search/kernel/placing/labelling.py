@@ -18,7 +18,13 @@ from planner.search.kernel.data import (
     Record,
     VehicleData,
 )
-from planner.search.kernel.placing.bounds import cost_through, cost_to_go, least_kwh, least_wages
+from planner.search.kernel.placing.bounds import (
+    cost_through,
+    cost_to_go,
+    least_detours,
+    least_kwh,
+    least_wages,
+)
 from planner.search.kernel.placing.dominance import admit
 from planner.search.kernel.placing.driving import (
     add_charge,
@@ -47,7 +53,7 @@ def set_out(labeller: Labeller) -> float:
     label.latest_start_min = vehicle.latest_start_min
     label.duration_min = label.spare_kwh = label.added_kwh = 0.0
     keep_window(vehicle, label, leg.ready_min, np.inf)
-    label.wages = least_wages(vehicle, leg, label, 0.0, 0.0)
+    label.wages = least_wages(vehicle, leg, label, 0.0, 0.0, least_detours(vehicle, leg, label))
     return label.cost + label.wages + cost_to_go(vehicle, leg, label)
 
 
@@ -129,6 +135,7 @@ def _is_best_reached_directly(
         and minutes <= vehicle.least_minutes[origin, target] + TOLERANCE
         and label.level_kwh - level_kwh <= least_kwh(vehicle, origin, target, load_kg) + TOLERANCE
         and site.min_per_kwh <= (0.0 if may_wait else vehicle.min_per_kwh)
+        and site.top_soc >= 1
         and site.price_kwh <= vehicle.base_price + vehicle.refill_premium + TOLERANCE
     )
 
@@ -144,7 +151,9 @@ def _extend(labeller: Labeller, parent: int, position: int, node: int, limit: fl
     arrived.parent, arrived.added_kwh = parent, 0.0
     if not drive(vehicle, arrived, site, labeller.legs[position].load_kg):
         return
-    settles_charge = is_refill or position + 2 == labeller.stop_count
+    # What a charger gave is weighed against other energy wherever that is to be had.
+    is_refilled = is_refill or position + 2 == labeller.stop_count
+    is_refilled |= labeller.legs[position + 1].top_up_kwh > 0
     for window in range(vehicle.sites[site].window_count):
         close_min = vehicle.windows[site, window, CLOSE]
         if arrived.time_min > close_min + TOLERANCE:
@@ -160,7 +169,7 @@ def _extend(labeller: Labeller, parent: int, position: int, node: int, limit: fl
                 _call_at_refill(labeller, position, node, limit)
             else:
                 _call_at_stop(labeller, position + 1, limit)
-            kwh = _next_amount(vehicle, waited, kwh) if settles_charge else np.inf
+            kwh = _next_amount(vehicle, waited, kwh) if is_refilled else np.inf
         # A later window helps only a truck that departs later or charges for longer.
         if (
             waited.latest_start_min >= arrived.latest_start_min
@@ -204,7 +213,7 @@ def _call_at_stop(labeller: Labeller, position: int, limit: float) -> None:
             fill(vehicle, label, to_kwh, vehicle.top_up_price, vehicle.top_up_deep_price)
         if leg.ready_min > label.time_min:
             keep_window(vehicle, label, leg.ready_min, np.inf)
-        label.wages = least_wages(vehicle, leg, label, 0.0, 0.0)
+        label.wages = least_wages(vehicle, leg, label, 0.0, 0.0, least_detours(vehicle, leg, label))
         least = label.cost + label.wages + cost_to_go(vehicle, leg, label)
     if least <= limit and least < np.inf:
         admit(labeller, len(vehicle.refills))
@@ -220,7 +229,12 @@ def _call_at_refill(labeller: Labeller, position: int, node: int, limit: float) 
         return
     kwh = least_kwh(vehicle, label.site, target, labeller.legs[position].load_kg)
     label.wages = least_wages(
-        vehicle, onward, label, minutes + onward.service_min, kwh - onward.top_up_kwh
+        vehicle,
+        onward,
+        label,
+        minutes + onward.service_min,
+        kwh - onward.top_up_kwh,
+        onward.detours_if_full,
     )
     least = label.cost + label.wages + cost_through(vehicle, onward, label, kwh)
     least += vehicle.km_price * vehicle.from_refill_km[target, node]

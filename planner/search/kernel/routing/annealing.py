@@ -12,7 +12,7 @@ from planner.search.kernel.routing.recreate import prepare, put_anywhere, put_ba
 from planner.search.kernel.routing.routes import keep, lower_bound, undo
 from planner.search.kernel.routing.ruin import ruin
 from planner.search.kernel.routing.state import PRICELESS, SearchState
-from planner.search.kernel.routing.trips import move_trips
+from planner.search.kernel.routing.trips import exchange_tails, move_trips
 
 _SAMPLE_EVERY = 16  # iterations: a hasty change is priced in full, to see if it can be driven
 _SAMPLE_WEIGHT = 0.005
@@ -41,6 +41,8 @@ def improve(
             change_vehicle(search)
         if search.most_trips > 1 and uniform(search) < search.knobs[10]:
             move_trips(search)
+        if uniform(search) < search.knobs[13]:
+            exchange_tails(search)
         prepare(search)
         allowed = -temperature * math.log(1 - uniform(search))
         allowed = _recreate(search, allowed, minimising_fleet, careful, at_random, mixing)
@@ -74,19 +76,21 @@ def _recreate(
         gain += _absence_cost(search, store, minimising_fleet)
     random_share = 2 * uniform(search) if at_random else 0.0
     starts_trip = uniform(search) < search.knobs[12]
+    budget = np.inf
     for index in range(search.loose_count):
         store = search.loose[index]
         if not (
             (at_random and uniform(search) < random_share and put_anywhere(search, store))
             or (starts_trip and index == 0 and start_trip(search, store))
-            or put_back(search, store, careful, mixing)
+            or put_back(search, store, budget, careful, mixing)
         ):
             gain -= _absence_cost(search, store, minimising_fleet)
         if minimising_fleet and search.dropped_count < search.saved_absent_count:
             continue
         # Later stores seldom make a route cheaper, but another vehicle may.
         least_added = -_CERTAIN if mixing or at_random else _least_added(search)
-        if least_added > allowed + gain:
+        budget = allowed + gain - least_added
+        if budget < 0:
             return np.nan
     if gain > _CERTAIN or (minimising_fleet and search.dropped_count < search.saved_absent_count):
         return np.inf

@@ -40,14 +40,17 @@ def list_roomy(search: SearchState) -> None:
 
 
 @inner
-def list_places(search: SearchState, store: int, most: float, only_better: bool) -> int:
+def list_places(
+    search: SearchState, store: int, most: float, only_better: bool, anywhere: bool
+) -> int:
     """List the places where a store's links and wages add less than `most`; return their number.
 
-    Routes that pass nowhere near are tried only next to the depot, unless nothing else will do.
+    Routes that pass nowhere near are tried only next to the depot, unless nothing else will do
+    and the store must go `anywhere`.
     """
     search.insertion += 1
     insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
-    for neighbour in search.neighbours[store, :_NEAR_STORES]:
+    for neighbour in search.neighbours[store, : int(search.knobs[14])]:
         near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
     search.ceiling, search.place_count = most, 0
     room, amount = search.room, search.amounts[store, search.tightest]
@@ -59,7 +62,7 @@ def list_places(search: SearchState, store: int, most: float, only_better: bool)
                     _scan_route(search, store, route, thorough or is_near, only_better)
         if search.most_trips > 1 and not thorough:
             list_new_trips(search, store, only_better)
-        if search.place_count:
+        if search.place_count or not anywhere:
             break
     return search.place_count
 
@@ -71,50 +74,84 @@ def _scan_route(
     vehicle = search.vehicles[search.vehicle_of[route]]
     if not vehicle.may_serve[store]:
         return
-    arriving, leaving = vehicle.link_to[store], vehicle.link_from[store]
-    stops, links, first = search.stops[route], search.links[route], np.uint32(0)
+    first = np.uint32(0)
     for trip in range(np.uint32(search.trip_counts[route])):
         end = np.uint32(search.trip_ends[route, trip])
         if has_room(search, vehicle, route, trip, store):
-            ceiling, position = np.float32(search.ceiling), first
             step = np.uint32(1 if throughout else end - first - 1)
-            while position < end:
-                added = arriving[stops[position]] + leaving[stops[position + 1]] - links[position]
-                if added < ceiling:
-                    _consider(search, vehicle, store, route, trip, position, added, only_better)
-                    ceiling = np.float32(search.ceiling)
-                position = np.uint32(position + step)
+            if search.timed:
+                _scan_timed(search, vehicle, store, route, trip, first, step, only_better)
+            else:
+                _scan(search, vehicle, store, route, trip, first, step, only_better)
         first = end
 
 
 @inlined
-def _consider(
+def _scan(
     search: SearchState,
     vehicle: VehicleClass,
     store: int,
     route: int,
     trip: int,
-    position: int,
-    link_cost: float,
+    first: int,
+    step: int,
     only_better: bool,
 ) -> None:
-    shift_min = 0.0
-    if search.timed:
-        site = vehicle.data.sites[store]
-        after = search.backward[route, np.uint32(search.sizes[route] - position - 1)]
-        if (
-            search.forward[route, position].leave_min > site.close_min + BOUND_SLACK_MIN
-            or after.due_min < site.open_min - BOUND_SLACK_MIN
-        ):
-            return
-        first = trip_start(search, route, trip)
-        shift_min = shift_with(search, vehicle.data, route, first, position, store)
-    added = _with_wages(search, vehicle, route, link_cost, shift_min)
-    if added < search.ceiling and (
-        not has_pickups(search)
-        or has_room_throughout(search, vehicle, route, trip, position, store)
-    ):
-        _note(search, route, trip, position, added, only_better)
+    arriving, leaving = vehicle.link_to[store], vehicle.link_from[store]
+    stops, links, end = search.stops[route], search.links[route], search.trip_ends[route, trip]
+    ceiling, position = np.float32(search.ceiling), np.uint32(first)
+    while position < end:
+        added = arriving[stops[position]] + leaving[stops[position + 1]] - links[position]
+        if added < ceiling and _fits(search, vehicle, route, trip, position, store):
+            _note(search, route, trip, position, added, only_better)
+            ceiling = np.float32(search.ceiling)
+        position = np.uint32(position + step)
+
+
+@inlined
+def _scan_timed(
+    search: SearchState,
+    vehicle: VehicleClass,
+    store: int,
+    route: int,
+    trip: int,
+    first: int,
+    step: int,
+    only_better: bool,
+) -> None:
+    """Most places fail on cost or on time, so one test with times guessed from links sifts them."""
+    arriving, leaving, data = vehicle.link_to[store], vehicle.link_from[store], vehicle.data
+    stops, links, end = search.stops[route], search.links[route], search.trip_ends[route, trip]
+    forward, backward, last = search.forward[route], search.backward[route], search.sizes[route] - 1
+    site, pace, ceiling = data.sites[store], vehicle.min_per_link, search.ceiling
+    open_min, close_min, service_min = site.open_min, site.close_min, site.service_min
+    position, most_min = np.uint32(first), data.max_shift_min - service_min
+    while position < end:
+        before, after = forward[position], backward[np.uint32(last - position)]
+        there, back = (
+            np.float64(arriving[stops[position]]),
+            np.float64(leaving[stops[position + 1]]),
+        )
+        added = there + back - links[position]
+        start_min = max(before.leave_min + pace * there, open_min)
+        late_min = start_min - min(close_min, after.due_min - service_min - pace * back)
+        over_min = before.busy_min + pace * (there + back) + after.rest_min - most_min
+        if max(added - ceiling, max(late_min, over_min) - BOUND_SLACK_MIN) < 0:
+            shift_min = shift_with(search, data, route, first, position, store)
+            added = _with_wages(search, vehicle, route, added, shift_min)
+            if added < ceiling and _fits(search, vehicle, route, trip, position, store):
+                _note(search, route, trip, position, added, only_better)
+                ceiling = search.ceiling
+        position = np.uint32(position + step)
+
+
+@inlined
+def _fits(
+    search: SearchState, vehicle: VehicleClass, route: int, trip: int, position: int, store: int
+) -> bool:
+    return not has_pickups(search) or has_room_throughout(
+        search, vehicle, route, trip, position, store
+    )
 
 
 @inner

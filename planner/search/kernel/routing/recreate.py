@@ -41,17 +41,20 @@ def prepare(search: SearchState) -> None:
 
 
 @inner
-def put_back(search: SearchState, store: int, careful: bool, any_vehicle: bool) -> bool:
-    """Insert a store, or drop it and return False.
+def put_back(
+    search: SearchState, store: int, budget: float, careful: bool, any_vehicle: bool
+) -> bool:
+    """Insert a store for less than `budget`, or drop it and return False.
 
     A hasty insertion goes by distance and times alone. A `careful` one places the refills too. A
     new route gets the vehicle that serves the store for least, or else `any_vehicle` that can.
     """
     vehicle, alone_cost = _spare_vehicle(search, store, False)
     most = min(alone_cost, search.absence_costs[store])
+    anywhere, most = most * search.knobs[15] <= budget, min(most, budget)
     if careful or search.is_hopeless[store]:
-        route, trip, position, cost = _best_priced_place(search, store, most)
-    elif list_places(search, store, most, True):
+        route, trip, position, cost = _best_priced_place(search, store, most, anywhere)
+    elif list_places(search, store, most, True, anywhere):
         place = search.places[search.place_count - 1]
         route, trip, position, cost = place.route, place.trip, place.position, np.nan
     else:
@@ -95,9 +98,9 @@ def _spare_vehicle(search: SearchState, store: int, at_random: bool) -> tuple[in
 
 
 @inner
-def _best_priced_place(search: SearchState, store: int, least: float) -> Place:
+def _best_priced_place(search: SearchState, store: int, least: float, anywhere: bool) -> Place:
     """Price the likeliest places with their refills."""
-    places, count = search.places, list_places(search, store, least, False)
+    places, count = search.places, list_places(search, store, least, False, anywhere)
     best = (NOWHERE, NEW_TRIP, 0, np.nan)
     # A longer way may pass a station more handily, which only pricing shows.
     is_exploring = uniform(search) < search.affordable_care / 2

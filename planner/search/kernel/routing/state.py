@@ -50,6 +50,7 @@ class VehicleClass(Struct):
     may_serve: Flags  # by site: it is admitted, and the order fits
     link_from: Singles  # from × to: a lower bound on what an arc costs, wages aside
     link_to: Singles  # its transpose
+    min_per_link: float  # no arc takes fewer minutes for each unit of its link
     fixed_cost: float
     route_base: float  # what a route costs on top of its links and wages, at least
     alone_cost: Floats  # by site

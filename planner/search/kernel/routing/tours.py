@@ -76,7 +76,7 @@ def load_tour(search: SearchState, tour: Indices) -> None:
             loosen_absent(search, store)
     prepare(search)
     for store in search.loose[: search.loose_count]:
-        put_back(search, store, True, True)
+        put_back(search, store, np.inf, True, True)
     _adopt(search)
 
 
