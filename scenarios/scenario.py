@@ -2,12 +2,12 @@
 
 import datetime
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from scenarios import calendar, roads
+from scenarios import calendar, roads, subset
 from scenarios.arrays import Floats
 from scenarios.conditions import check_outages
 from scenarios.content import content_hash
@@ -231,6 +231,27 @@ class Scenario:
         tables = replace(self.tables, sites=replace(self.sites, own_values=values))
         changed = self._lending_travel(replace(self, tables=tables))
         changed.refill_site(station_id)
+        return changed
+
+    def without_stations(self, station_ids: Collection[str]) -> "Scenario":
+        """A copy of the scenario in which some stations or fast chargers do not exist.
+
+        Args:
+            station_ids: Their ids in the sites table.
+
+        Returns:
+            The smaller scenario, with the same distances and times between the other sites.
+
+        Raises:
+            InputError: There is no such station or charger.
+        """
+        for station_id in station_ids:
+            self.refill_site(station_id)
+        kept = [site for site, own in enumerate(self.sites.ids) if own not in station_ids]
+        settings = subset.without_outages_at(self.settings, station_ids)
+        changed = replace(self, settings=settings, tables=subset.tables_of(self.tables, kept))
+        travel = subset.travel_of(list(self._travel.values()), kept)
+        changed.__dict__["_travel"] = dict(zip(self._travel, travel, strict=True))
         return changed
 
     def _lending_travel(self, changed: "Scenario") -> "Scenario":
