@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import demand_array, pickup_array
+from scenarios.clock import DAY_MIN
 from scenarios.hours import (
     Window,
     in_working_day,
     store_windows,
-    turn_of_day_min,
     windows_in_shift,
 )
 from scenarios.settings import Settings
@@ -67,7 +67,9 @@ def build_call_terms(
     sites: Sites,
     orders: Orders,
     opening_periods: Callable[[int], tuple[Window, ...]],
+    first_end_min: float,
 ) -> CallTerms:
+    """`first_end_min` is the earliest end of any type's working day."""
     day, shift = vehicle_type.settings.day, vehicle_type.shift
     of_stores = {hours: store_windows(hours, shift) for hours in {t.hours for t in orders.terms}}
 
@@ -82,7 +84,8 @@ def build_call_terms(
     service_min = np.zeros(len(sites))
     service_min[sites.stores] = np.where(np.isnan(own_min), day.service_min, own_min)
     min_per_unit = np.array([day.service_min_per.get(name, 0.0) for name in vehicle_type.limits])
-    turn_min = turn_of_day_min(*shift)
+    # Goods are ready at one moment for all types: after midnight only if all still work then.
+    turn_min = first_end_min - DAY_MIN
     ready_min = np.array([in_working_day(t.goods_ready_min, turn_min) for t in orders.terms])
     return CallTerms(
         windows=tuple(map(windows, range(len(sites)))),

@@ -124,7 +124,8 @@ class Scenario:
 
     def call_terms(self, vehicle_type: VehicleType, orders: Orders) -> CallTerms:
         """When, for how long and whether trucks of a type may call at each site."""
-        return build_call_terms(vehicle_type, self.sites, orders, self.opening_periods)
+        end_min = min(each.shift[1] for each in self.vehicle_types.values())
+        return build_call_terms(vehicle_type, self.sites, orders, self.opening_periods, end_min)
 
     def opening_periods(self, site: int) -> tuple[Window, ...]:
         """When a station or a charger is open, day after day."""
