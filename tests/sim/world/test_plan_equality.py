@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from planner.checking.checker import price_plan
 from planner.model.problem import build_problem
+from planner.model.route import SiteRoute
 from scenarios.loading import load_scenario
 from sim.world import BILL_PARTS, is_random
 from tests.sim.world.fleets import ODD_HOURS_AND_ROADS, REFILLS, quick_plan, random_fleet
@@ -86,7 +87,9 @@ def test_the_bundled_case_costs_its_proven_optimum_every_day():
     scenario = load_scenario()
     routes = ["9 6 3 1 10", "18 2 5 7 8 16 4", "11 12 23 15 17 13 14"]
     stops = [[scenario.sites.index[site] for site in f"0 {route} 0".split()] for route in routes]
-    outcome = run(scenario, price_plan(build_problem(scenario), stops), days=30)
+    outcome = run(
+        scenario, price_plan(build_problem(scenario), list(map(SiteRoute, stops))), days=30
+    )
     assert outcome.result.daily_cost.round(2).tolist() == [1517.96] * 30
     assert outcome.bill.groupby("day").amount.sum().round(2).tolist() == [1517.96] * 30
 
