@@ -2,10 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from functools import cache
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
+from scenarios.arrays import Floats
 from scenarios.tables.cells import Cell, CellError, plain
 from scenarios.tables.cells.times import STAMP_TIME, clock_min
 
@@ -85,6 +89,26 @@ def has_time(cell: Cell) -> bool:
     day, time, _ = _split(cell)
     serial = _serial(day)
     return serial.time() != datetime.time() if serial else not _MIDNIGHT.fullmatch(time)
+
+
+def iso_minutes(cells: Sequence[Cell]) -> Floats | None:
+    """Minutes from 1970, if every cell is empty or a timestamp of one and the same ISO shape."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    example = next(filter(None, texts), "")
+    if len(texts) < len(cells) or example[4:5] != "-" or not _ISO_STAMP.fullmatch(example):
+        return None
+    shape = (len(example), example[-1] == "Z")
+    if any(text and (len(text), text[-1] == "Z") != shape for text in texts):
+        return None
+    try:
+        with warnings.catch_warnings(action="error"):  # NumPy warns of an offset
+            stamps = np.array([text.removesuffix("Z") for text in texts], dtype="datetime64[s]")
+    except (ValueError, Warning):
+        return None
+    years = stamps[~np.isnat(stamps)].astype("datetime64[Y]").astype(int) + 1970
+    if years.min() not in _YEARS or years.max() not in _YEARS:
+        return None
+    return (stamps - np.datetime64(0, "s")) / np.timedelta64(1, "m")
 
 
 def _offset(zone: str) -> datetime.timedelta:

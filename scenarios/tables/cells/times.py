@@ -10,6 +10,7 @@ from scenarios.tables.cells import Cell, CellError, plain
 HALF_DAYS = {"上午": "am", "早上": "am", "凌晨": "am", "中午": "pm", "下午": "pm", "晚上": "pm"}
 
 _NAMED_TIMES = {"noon": "12:00", "midnight": "0:00"}
+_USUAL = re.compile(r"([0-2]\d):([0-5]\d)(?::([0-5]\d))?")
 _BARE = re.compile(r"\d{1,14}(?:[.,]\d+)?")
 # The time that ends a timestamp, and the zone after it.
 STAMP_TIME = re.compile(
@@ -34,7 +35,9 @@ def is_dotted(text: str) -> bool:
 
 def clock_min(cell: Cell) -> float:
     """Minutes from midnight."""
-    if isinstance(cell, datetime.timedelta):
+    if isinstance(cell, str) and (usual := _USUAL.fullmatch(cell)):
+        minutes = int(usual[1]) * 60 + int(usual[2]) + int(usual[3] or 0) / 60
+    elif isinstance(cell, datetime.timedelta):
         minutes = cell.total_seconds() / 60
     elif isinstance(cell, datetime.datetime):
         minutes = parse_clock(cell.time())

@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.clock import format_clock
+from scenarios.clock import DAY_MIN, format_clock
 from scenarios.errors import InputError, warn
 from scenarios.tables.cells import Cell, CellError, listed, plain, shown
 from scenarios.tables.cells.bare_times import BareTimes, log_reading, meaning_of
-from scenarios.tables.cells.dates import DateReader, is_date
+from scenarios.tables.cells.dates import DateReader, is_date, iso_minutes
 from scenarios.tables.cells.numbers import UNITS
 from scenarios.tables.cells.times import bare_number
 from scenarios.tables.columns.contents import holds
 from scenarios.tables.columns.table import Table
 
+_LONG_ROWS = 2000
+_UNIX_ZERO = datetime.date(1970, 1, 1)
 _UNIX_SECONDS = (946_684_800, 4_102_444_800)  # the years 2000 to 2099
 
 
@@ -100,7 +102,16 @@ def read_moments(table: Table, time: str, date: str) -> Moments:
 
 def _from_stamps(table: Table, name: str, stamp: Callable[[Cell], Cell]) -> Moments:
     header = shown(table.columns[name].header)
-    reader = date_reader(table, list(map(stamp, table.cells(name))), header)
+    stamps = list(map(stamp, table.cells(name)))
+    # A long log is read at once, unless its clock has to be turned.
+    if len(stamps) > _LONG_ROWS and (minutes := iso_minutes(stamps)) is not None:
+        example = next(filter(None, stamps))
+        zone, is_utc = table.reading.options.time_zone, str(example).endswith("Z")
+        if not is_utc or zone in (None, "UTC"):
+            date_reader(table, [example], header)  # for its note
+            days, clock_minutes = np.divmod(minutes, DAY_MIN)
+            return Moments(clock_minutes, days + _UNIX_ZERO.toordinal(), is_utc and not zone)
+    reader = date_reader(table, stamps, header)
     moments = table.read(name, lambda cell: reader.moment(stamp(cell)))
     return Moments(
         np.array([moment[1] if moment else np.nan for moment in moments]),

@@ -34,6 +34,7 @@ from scenarios.wording import counted
 Value = TypeVar("Value")
 
 _EVIDENCE_ROWS = 2000
+_CODED = re.compile(r"[A-Z]{0,3}[-_]?\d")  # as no label of a total starts
 _FOOTER_ROWS = 4
 _SPELLED = {unit.lower(): unit for unit in ("kW", "kWh", "Wh", "J", "kJ", "MJ")}
 _CONVERTED = ("mass", "duration", "volume", "distance", "energy", "height")
@@ -143,7 +144,7 @@ class Table:
         is_full = row.count("") < min(len(row) / 2, len(row) - 1)
         if self.key and "id" not in self and not is_full and is_date(key):
             return False  # a log's row may hold its time alone
-        if is_full and str(key)[:1].isdigit() and not str(row[0]).startswith(("#", "/")):
+        if is_full and _CODED.match(str(key)) and not str(row[0]).startswith(("#", "/")):
             return False  # the usual row of a long table, known quickly
         if is_total(key) or is_blank(key) or not (self.key or is_full):
             figures = ["" if is_total(cell) else cell for cell in cells]
@@ -256,8 +257,13 @@ class Table:
         """Whether a column's numbers come without a unit or a colon."""
         return not any(re.search(r"[:\w]\D$|:", plain(cell)) for cell in self.sample(name))
 
-    def number_reader(self, name: str, column: Column | None = None) -> Callable[[Cell], float]:
-        """Reads the cells of our column `name`, or of another that counts the same, in our unit."""
+    def number_reader(
+        self, name: str, column: Column | None = None, evidence: Sequence[Cell] = ()
+    ) -> Callable[[Cell], float]:
+        """Reads the cells of our column `name`, or of another that counts the same, in our unit.
+
+        The decimal sign is as all those cells show it, unless `evidence` stands for them.
+        """
         dimension = self.schema.fields[name].dimension
         own = self.columns.get(name)
         is_unknown = own and own.unit and not self.unit(name) and not own.unit.startswith("hh:mm")
@@ -267,7 +273,7 @@ class Table:
                 f"Set {self.schema.prefix}units.{name} to one of {listed(UNITS[dimension], 30)}."
             )
         scale = UNITS.get(dimension, {}).get(self.unit(name), 1)
-        sign = self.reading.options.decimal or decimal_sign(self.cells(column or name))
+        sign = self.reading.options.decimal or decimal_sign(evidence or self.cells(column or name))
         return lambda cell: parse_number(cell, sign or self._sign_for(cell), dimension, scale)
 
     def _sign_for(self, cell: Cell) -> str | None:
@@ -285,24 +291,32 @@ class Table:
 
     def numbers(self, name: str) -> Floats:
         """A column of numbers in our unit; NaN where a cell is blank."""
-        number = self.number_reader(name)
-        quick = self._plain_numbers(name, number) if len(self.rows) > _EVIDENCE_ROWS else None
-        return np.array(self.read(name, number), dtype=float) if quick is None else quick
+        if (quick := self._plain_numbers(name)) is not None:
+            return quick
+        return np.array(self.read(name, self.number_reader(name)), dtype=float)
 
-    def _plain_numbers(self, name: str, number: Callable[[Cell], float]) -> Floats | None:
+    def _plain_numbers(self, name: str) -> Floats | None:
         """A long column at once, if it is written as programs write numbers."""
+        if len(self.rows) <= _EVIDENCE_ROWS or name not in self:
+            return None
+        number = self.number_reader(name, evidence=self.sample(name))
         try:
-            values = np.array([cell if cell != "" else "nan" for cell in self.cells(name)], float)
+            cells = self.cells(name)
+            values = np.array([cell if cell != "" else "nan" for cell in cells], dtype=float)
             scale = number("1")
             is_pointed = math.isclose(number("1.500"), 1.5 * scale)
         except (ValueError, TypeError, OverflowError):
             return None
-        return values * scale if is_pointed and not (abs(values * scale) > LARGEST).any() else None
+        is_usable = is_pointed and bool not in set(map(type, cells))
+        return values * scale if is_usable and not (abs(values * scale) > LARGEST).any() else None
 
     def amounts(
         self, name: str, column: Column | None = None, signless: Sequence[bool] = ()
     ) -> Floats:
         """Numbers that cannot be negative, but in `signless` rows; NaN where a cell is blank."""
+        quick = None if column else self._plain_numbers(name)
+        if quick is not None and not (quick < 0).any():
+            return quick
         number = self.number_reader(name, column)
 
         def amount(cell: Cell) -> float:

@@ -1,6 +1,7 @@
 import datetime
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -103,9 +104,12 @@ def test_a_log_that_cannot_be_right(tmp_path, content, expected):
 def test_a_long_log_reads_as_a_short_one_does(tmp_path):
     frame = pd.DataFrame({"km": [1.25, 12.5], "minutes": [3, 30], "kwh": [0.625, None]})
     long = pd.concat([frame] * 1500, ignore_index=True)
+    long["start"] = pd.date_range("2024-03-14 06:00", periods=3000, freq="90s")
+    starts = datetime.date(2024, 3, 14).toordinal() + (360 + 3 * np.arange(1500)) / 1440
     for saved in (long.to_csv(index=False), long.to_csv(index=False, sep=";", decimal=",")):
         log = trips(tmp_path, saved)
         assert (set(log.kwh), sum(log.set_aside.values())) == ({0.625}, 1500)
+        assert log.start_day == pytest.approx(starts, abs=1e-8, rel=0)
     assert len(read_trip_log(Settings(), long)) == 1500
 
 
