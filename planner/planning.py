@@ -89,13 +89,10 @@ def solve(
     patience: int | None = None,
     warm_start: Plan | None = None,
     workers: int = 1,
-    energy_margin: float | None = None,
-    time_slack: float = 0,
-    demand_exponent: float | None = None,
     progress: Progress | None = None,
     raise_interrupt: bool = False,
 ) -> Plan:
-    """Plan as `plan_routes` does, with the margins in hand, and price the plan without them.
+    """Plan as `plan_routes` does: with the problem's safety margins, but priced without them.
 
     With `raise_interrupt`, Ctrl-C is passed on, for callers to whom one plan is a small step.
     """

@@ -24,10 +24,6 @@ class BrokenPlanError(RuntimeError):
     """A plan breaks a rule of its problem."""
 
 
-def _old(routes: Sequence[SiteRoute]) -> list[SiteRoute]:
-    return [r if isinstance(r, SiteRoute) else SiteRoute(tuple(r)) for r in routes]
-
-
 def price_plan(
     problem: Problem,
     routes: Sequence[SiteRoute],
@@ -40,7 +36,6 @@ def price_plan(
     `unserved` gives the reason for each store left out. Swaps that were placed with safety
     margins are not those that a swap rule picks without them: pass `check_rule=False`.
     """
-    routes = _old(routes)
     unserved = dict(unserved or {})
     _refuse(layout_faults(problem, routes))
     _refuse(fleet_faults(problem, routes))
@@ -55,7 +50,6 @@ def price_plan(
 
 def follow_routes(problem: Problem, routes: Sequence[SiteRoute]) -> Plan:
     """Price routes as they are, whatever rules they break."""
-    routes = _old(routes)
     unserved = {
         problem.ids[store]: f"the plan delivers only {share:.0%} of it" if share else NOT_IN_PLAN
         for store, share in left_out(problem, routes).items()

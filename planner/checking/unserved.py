@@ -19,10 +19,10 @@ def explain_unserved(
 
     `margins` are the keys of the safety margins that have been applied to `problem`.
     """
-    stores = left_out(problem, _old(routes))
+    stores = left_out(problem, routes)
     if not stores:
         return {}
-    fleet = _Fleet(problem, _old(routes))
+    fleet = _Fleet(problem, routes)
     hint = f" The plan also keeps the margin of {' and '.join(margins)}." if margins else ""
     parts = Counter(problem.ids[store] for store in problem.stores.tolist())
     missed = Counter(problem.ids[store] for store in stores)
@@ -31,10 +31,6 @@ def explain_unserved(
         lack = f"{counted(missed[store_id], 'part')} of its {parts[store_id]} cannot be served: "
         reasons[store_id] = lack * (parts[store_id] > 1) + fleet.obstacle(store, hint)
     return reasons
-
-
-def _old(routes: Sequence[SiteRoute]) -> list[SiteRoute]:
-    return [r if isinstance(r, SiteRoute) else SiteRoute(tuple(r)) for r in routes]
 
 
 class _Fleet:

@@ -37,12 +37,6 @@ class Problem:
     fewest_vehicles_first: bool = False  # the E-VRPTW set's objective
     station_toll: Floats | None = None  # steers the search off a station, and is never billed
 
-    def __getattr__(self, name: str) -> Any:
-        name = {"max_vehicles": "count", "swap_min_per_kwh": "refill_min_per_kwh"}.get(name, name)
-        if name.startswith("_") or name == "vehicles":
-            raise AttributeError(name)
-        return getattr(self.vehicles[0], name)
-
     @cached_property
     def depots(self) -> Ints:
         return np.flatnonzero(np.array(self.kinds) == "depot")
@@ -75,7 +69,7 @@ class Problem:
 
     def remainder(self, stores: Collection[int], routes: Sequence[SiteRoute]) -> "Problem":
         """The problem of serving only `stores`, with the trucks that `routes` leave over."""
-        used = Counter(getattr(route, "vehicle", 0) for route in routes)
+        used = Counter(route.vehicle for route in routes)
         of_type = Counter(self.vehicles[index].type_name for index in used.elements())
         vehicles = tuple(
             replace(

@@ -121,7 +121,8 @@ def _best_departure(problem: Problem, route: SiteRoute) -> float:
         spans = [later for span in spans for later in _through(vehicle, span, step)]
     shortest_min = min((span.shift_min for span in spans), default=0.0)
     best = (span.best_min for span in spans if span.shift_min <= shortest_min + SLACK / 1000)
-    return round(float(next(best, vehicle.start_min)), 9)  # not 480.00000000000006
+    depart_min = round(next(best, vehicle.start_min), 9)  # not 480.00000000000006
+    return float(min(max(depart_min, vehicle.start_min), vehicle.latest_start_min))
 
 
 def _through(vehicle: Vehicle, span: _Span, step: Step) -> Iterator[_Span]:

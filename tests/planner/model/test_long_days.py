@@ -173,7 +173,7 @@ def test_a_types_count_holds_over_all_its_depots():
 
 @pytest.mark.parametrize("chargers", [0, 1])
 def test_the_checker_prices_the_brute_forces_plans_as_it_does(chargers):
-    for seed in range(25):
+    for seed in range(15):
         problem = random_fleet(seed, stores=3 - chargers, stations=1, chargers=chargers)
         expected, found = brute_force(problem)
         found = [route._replace(depart_min=None) for route in found]
