@@ -36,7 +36,7 @@ def driver_stops(plan: Plan, scenario: Scenario) -> "pd.DataFrame":
     Returns:
         A DataFrame with `route`, `order`, `site`, `kind`, `name`, the clock times `arrive`,
         `start` and `depart`, `km`, `soc`, `unload_NAME` for each load limit, `lat` and `lon`.
-        Where the scenario has them, also `vehicle_type`, `trip`, `charge_kwh` and the pickups.
+        Where the scenario has them, also `vehicle_type`, `trip`, `share`, `charge_kwh` and pickups.
 
     Raises:
         InputError: The plan is malformed, or names a site that the scenario lacks.
@@ -110,6 +110,7 @@ def _columns(scenario: Scenario) -> list[str]:
     optional = {
         "vehicle_type": bool(scenario.settings.vehicle_types),
         "trip": any(each.settings.day.trips > 1 for each in scenario.vehicle_types.values()),
+        "share": scenario.settings.orders.split,
         "charge_kwh": len(scenario.sites.chargers) > 0,
         **dict(zip(map(pickup_name, scenario.limits), picked_up, strict=True)),
     }
@@ -135,7 +136,7 @@ def _stop(scenario: Scenario, number: int, route: Route, order: int) -> dict[str
     # Rounded up, so that a list that is read back still gets the truck home.
     charge_kwh = math.ceil(visit.refill_kwh * 1000) / 1000 if visit.kind == "charger" else None
     own = {"vehicle_type": route.vehicle_type, "trip": visit.trip, "charge_kwh": charge_kwh}
-    return row | own | _position(scenario, site)
+    return row | own | {"share": visit.share} | _position(scenario, site)
 
 
 def _amount(whole: float, share: float) -> float:

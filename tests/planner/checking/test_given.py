@@ -152,6 +152,21 @@ def test_stops_alone_give_the_best_charges(read):
     assert charging >= 5
 
 
+def test_a_drivers_list_keeps_the_parts_of_an_order_that_is_served_in_part(tmp_path):
+    sites = SITES.assign(boxes=SITES["boxes"] * 30)
+    limits = {"orders.split": True, "vehicle_types.van.vehicle.count": 2}
+    scenario = build_scenario(sites, settings={**SETTINGS, **limits})
+    problem = build_problem(scenario)
+    plan = follow_routes(
+        problem, routes(problem, "North A North", vehicle=1, shares=(1, 0.4, 1)) * 2
+    )
+    stops = driver_stops(plan, scenario)
+    assert stops["unload_boxes"].sum() == 96
+    (tmp_path / "stops.csv").write_bytes(frame_csv(stops))
+    assert read_plan(tmp_path / "stops.csv", scenario) == plan
+    assert plan.unserved["A"] == "the plan delivers only 80% of it"
+
+
 def test_a_real_fleets_plan_reads_back_from_json_and_from_the_drivers_list(tmp_path):
     more = {"day.trips": 2, "day.latest_start": "10:00", "vehicle.start_soc": 0.4}
     sites = SITES.assign(window=SITES["window"].replace({SITES["window"][2]: "09:00-11:00"}))
