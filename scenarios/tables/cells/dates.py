@@ -123,16 +123,22 @@ def _offset(zone: str) -> datetime.timedelta:
 class DateReader:
     """Reads the cells of one column in the order of day and month that fits them all.
 
-    Timestamps that name their zone are turned to `time_zone`, or else read as written.
+    Timestamps that name their zone are turned to `time_zone`, or else read as written. The
+    others are in `usual_zone`, such as `z` under a header that says UTC.
     """
 
     def __init__(
-        self, cells: Iterable[Cell], order: str | None, time_zone: str | None = None
+        self,
+        cells: Iterable[Cell],
+        order: str | None,
+        time_zone: str | None = None,
+        usual_zone: str = "",
     ) -> None:
         texts, zones = set(), set()
-        for text, _, zone in map(_split, set(cells)):
+        for text, time, zone in map(_split, set(cells)):
             texts.add(text)
-            zones.add(zone)
+            zones.add(zone or usual_zone * bool(time))
+        self._usual_zone = usual_zone
         self._readings = {text: _readings(text) for text in texts}
         fitting = set(_ORDERS).intersection(*filter(None, self._readings.values()))
         self._orders = {order} if order else fitting
@@ -157,7 +163,7 @@ class DateReader:
     def moment(self, cell: Cell) -> tuple[datetime.date, float]:
         """The cell's date and its minutes from midnight."""
         day, time, zone = _split(cell)
-        date = self._date(day)
+        date, zone = self._date(day), zone or self._usual_zone * bool(time)
         minutes = self._clock_min(time or _serial(day) or "0:00")
         if not (zone and self._zone) or (zone == "z" and self._zone.key == "UTC"):
             return date, minutes

@@ -68,6 +68,8 @@ _PATTERNS = {
 
 def _split(cell: str) -> tuple[str, str]:
     text = plain(cell).replace("−", "-").replace("’", "'").lstrip("'")
+    # Business systems write a negative number as `4.5-`, and accountants as `(4.5)`.
+    text = re.sub(r"^([\d.,' ]+)-$|^\(([\d.,' ]+)\)$", r"-\1\2", text)
     match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) < 60 else None
     return (match[1], match[2]) if match else ("", "")
 

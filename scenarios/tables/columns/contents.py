@@ -81,7 +81,8 @@ def _is_window(cell: Cell, is_end: Callable[[Cell], bool] = _is_clock) -> bool:
 
 
 def _may_be_clock(cell: Cell) -> bool:
-    return bare_number(cell) is not None or _is_clock(cell)
+    is_midnight_stamp = ":" in plain(cell) and is_date(cell)
+    return bare_number(cell) is not None or is_midnight_stamp or _is_clock(cell)
 
 
 _PLAINLY: dict[Content, Callable[[Cell], bool]] = {

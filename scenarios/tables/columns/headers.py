@@ -157,13 +157,14 @@ class Schema:
             return [chosen]
         if not header.strip("0123456789.,-:/ "):
             return []
+        if says(header, self.asides):
+            return [own] if (own := self._known.get(key_of(header))) else []
         listed = self._listed(header)
         if listed and not listed.is_inferred:
             return [listed]
-        found = [listed] if listed else []
-        if not says(header, self.asides):
-            found += [*self._reworded(header, common), *self._hinted(header)]
-        return sorted(found)
+        return sorted(
+            filter(None, [listed, *self._reworded(header, common), *self._hinted(header)])
+        )
 
     def chosen(self, header: str) -> Match | None:
         """The column for which the settings name `header`."""

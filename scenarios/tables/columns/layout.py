@@ -38,6 +38,12 @@ class Layout:
         """Our columns that it has."""
         return {match.name for match in self.matches if match}
 
+    @property
+    def is_figures(self) -> bool:
+        """Whether so many of the headers are numbers that they are rather a row of data."""
+        filled = [header for header in self.headers if header != ""]
+        return 2 * sum(_is_number(cell) and not is_date(cell) for cell in filled) >= len(filled)
+
     @cached_property
     def weight_unit(self) -> str:
         """The unit that a title gives for the whole table, as in `单位：吨` or `Orders (t)`."""
@@ -66,7 +72,7 @@ def _header_rows(grid: Grid, schema: Schema, also_header: Callable[[Cell], bool]
 
     def score(layout: Layout) -> int:
         others = also_header and layout.names and any(map(also_header, layout.headers))
-        return len(layout.names) + bool(others)
+        return 0 if layout.is_figures else len(layout.names) + bool(others)
 
     candidates = []
     for position, row in enumerate(grid.rows[:MOST_TITLE_ROWS]):

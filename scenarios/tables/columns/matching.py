@@ -42,7 +42,7 @@ def match_columns(
             matches.append(None if schema.ignores(numbered) else schema.chosen(str(numbered)))
             continue
         candidates = schema.matches(header, common)
-        if not candidates or not candidates[0].is_inferred:
+        if not (candidates and candidates[0].is_inferred and rows):
             matches.append(next(iter(candidates), None))
             continue
         sample = sample_of(rows, position)

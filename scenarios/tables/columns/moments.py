@@ -18,6 +18,7 @@ from scenarios.tables.cells.numbers import UNITS
 from scenarios.tables.cells.times import bare_number
 from scenarios.tables.columns.contents import holds
 from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.words import says
 
 _LONG_ROWS = 2000
 _UNIX_ZERO = datetime.date(1970, 1, 1)
@@ -35,13 +36,17 @@ class Moments(NamedTuple):
 def date_reader(table: Table, cells: Sequence[Cell], header: str) -> DateReader:
     """A reader for these cells, with a note on the reading that it takes."""
     options = table.reading.options
-    reader = DateReader(cells, options.date_order, options.time_zone)
+    reader = DateReader(cells, options.date_order, options.time_zone, _zone_in(header))
     if reader.order:
         table.note(f"dates in {header} are {reader.order} (tables.date_order)")
     if reader.has_zones:
         clock = f"turned to {options.time_zone}" if options.time_zone else "read as written"
-        table.note(f"times in {header} name their zone, and are {clock} (tables.time_zone)")
+        table.note(f"times in {header} have a zone, and are {clock} (tables.time_zone)")
     return reader
+
+
+def _zone_in(header: str) -> str:
+    return "z" if says(header, r"\b(utc|gmt)\b(?! \d)") else ""
 
 
 def read_ordinals(table: Table, name: str, only: Sequence[bool] = ()) -> Floats:
@@ -84,6 +89,8 @@ def read_moments(table: Table, time: str, date: str) -> Moments:
     if per_second := _unix_scale(numbers):
         table.note(f"{header} counts from 1970, as Unix does")
         return _from_stamps(table, time, cache(partial(_unix_stamp, per_second=per_second)))
+    if table.unit(time) == "day_share" and any(map(is_date, sample)):
+        return _from_stamps(table, time, lambda cell: cell)  # a spreadsheet's count of days
     is_counted = bool(table.unit(time)) and len(numbers) == len(sample)
     if not is_counted and holds(sample, "date alone") and date in table:
         raise InputError(
@@ -106,7 +113,10 @@ def _from_stamps(table: Table, name: str, stamp: Callable[[Cell], Cell]) -> Mome
     # A long log is read at once, unless its clock has to be turned.
     if len(stamps) > _LONG_ROWS and (minutes := iso_minutes(stamps)) is not None:
         example = next(filter(None, stamps))
-        zone, is_utc = table.reading.options.time_zone, str(example).endswith("Z")
+        zone, is_utc = (
+            table.reading.options.time_zone,
+            str(example).endswith("Z") or bool(_zone_in(header)),
+        )
         if not is_utc or zone in (None, "UTC"):
             date_reader(table, [example], header)  # for its note
             days, clock_minutes = np.divmod(minutes, DAY_MIN)

@@ -1,6 +1,6 @@
 """Columns that name sites of the sites table."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 
 import numpy as np
@@ -11,22 +11,29 @@ from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import Cell, IdFinder, as_id, shown
 from scenarios.tables.columns.headers import Evidence
 from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.words import key_of
 from scenarios.tables.files.reading import MOST_ALIKE_PROBLEMS
 from scenarios.wording import counted
 
 _MOST_SITES = 50_000  # a column with more different cells does not name sites
 
 
+def _positions(names: Iterable[str]) -> dict[str, int | None]:
+    """None for a name that several sites have."""
+    positions: dict[str, int | None] = {}
+    for position, name in enumerate(names):
+        positions[name] = None if name in positions or not name else position
+    return positions
+
+
 def _finder(sites: Sites) -> Callable[[Cell], int | None]:
     ids = IdFinder(sites.ids)
-    by_name: dict[str, int | None] = {}
-    for position, name in enumerate(sites.names):
-        by_name[name] = None if name in by_name or not name else position
+    by_name, by_letters = _positions(sites.names), _positions(map(key_of, sites.names))
 
     @cache
     def find(cell: Cell) -> int | None:
         site = ids.find(as_id(cell))
-        return by_name.get(as_id(cell)) if site is None else site
+        return by_name.get(as_id(cell), by_letters.get(key_of(cell))) if site is None else site
 
     return find
 

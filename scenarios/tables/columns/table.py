@@ -194,6 +194,8 @@ class Table:
             f"{self.place} has no column for {what_and_remedy}, or name yours in "
             f"{self.schema.prefix}columns.{name}{f', perhaps {likely}' * is_telling}. "
             f"Its headers are {headers}."
+            + " That looks like a row of data: add a row of headers above it."
+            * self._layout.is_figures
         )
 
     def at(self, row: int) -> str:

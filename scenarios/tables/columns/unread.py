@@ -25,10 +25,11 @@ class Doubt(NamedTuple):
     clue: str = ""  # a pattern of header words that shows it
     needs: Literal["figures", "choice"] = "figures"  # in the cells, for the clue to count
 
-    def fits(self, table: Table, column: Column) -> bool:
+    def is_seen_in(self, table: Table, column: Column) -> bool:
+        return any(holds(table.sample(column), content) for content in self.contents)
+
+    def is_hinted_by(self, table: Table, column: Column) -> bool:
         sample = table.sample(column)
-        if any(holds(sample, content) for content in self.contents):
-            return True
         has_figures = any(re.match(r"[-+]?\d", plain(cell)) for cell in sample)
         is_borne_out = has_figures if self.needs == "figures" else len(sample) > 1
         return is_borne_out and says(column.header, self.clue)
@@ -53,7 +54,8 @@ def warn_of_unread(table: Table, doubts: Sequence[Doubt], of_figures: bool = Tru
     headers: dict[Doubt, list[str]] = {}
     for column in table.unread():
         if not says(column.header, table.schema.asides):
-            fitting = (doubt for doubt in doubts if doubt.fits(table, column))
+            tests = (Doubt.is_seen_in, Doubt.is_hinted_by)
+            fitting = (doubt for test in tests for doubt in doubts if test(doubt, table, column))
             last = _FIGURES if of_figures and _is_measure(table, column) else None
             if doubt := _as_rival(table, column) or next(fitting, last):
                 headers.setdefault(doubt, []).append(shown(column.header))

@@ -44,7 +44,7 @@ _OF_AN_ORDER = (
 )
 _OF_HOURS = (
     "store customer site location stop time timestamp window delivery receiving service arrival "
-    "planned hour hours local at 1 门店 客户 收货 时间"
+    "planned hour hours local utc at 1 门店 客户 收货 时间"
 )
 _SITE_IDS = (
     "site id, store id, shop id, customer id, station id, location id, site code, store code, "
@@ -198,7 +198,7 @@ AMOUNT_FIELDS = {
     "weight_kg": amount_field(
         names(
             "weight, order weight, gross weight, net weight, total weight, mass, wt, 重量, 总重量, "
-            "总重, 毛重, 货重, 货物重量, kg"
+            "总重, 毛重, 货重, 货物重量, kg, total pack weight, total package weight, brgew, btgew"
         ),
         "mass",
     ),
@@ -216,7 +216,9 @@ AMOUNT_FIELDS = {
         )
     ),
     "pallets": amount_field(names("pallet, 托盘, 托盘数, 托数")),
-    "volume_m3": amount_field(names("volume, 体积, 方数"), "volume"),
+    "volume_m3": amount_field(
+        names("volume, 体积, 方数, total pack volume, total package volume"), "volume"
+    ),
 }
 # These say what they count only through a unit, as in `Demand (t)`.
 AMOUNT_HEADERS = {"", "demand", "quantity", "qty", "order", "load", "需求", "需求量", "数量"}
@@ -247,7 +249,7 @@ UNRELATED_CLUES = (
     r"region|district|cluster|route|trip|tour|vehicle|truck|driver|dock|floor|house|street|zip|"
     r"post\w*|plz|phone|tel\w*|mobile|fax|area|sqm|m 2|sqft|size|staff|employees?|population|"
     r"rating|score|year|month|week|day|version|price|cost|fee|tariff|revenue|sales|turnover|value|"
-    r"rent|tax|vat|distance|km|miles|altitude|elevation|kwh|energy|connector|port|unnamed|"
+    r"rent|tax|vat|distance|km|miles|altitude|elevation|kwh|energy|connector|port|event|unnamed|"
     r"latitude|longitude)\b|^[xy]$|[经纬]度|"
     "号|码|金额|价|面积|电话|邮编|等级|销售|楼层|距离|海拔|充电量|费"
 )
@@ -263,20 +265,20 @@ OWN_VALUE_HEADERS = {
 
 ORDER_FIELDS = {
     "id": Field(
-        names(f"{_SITE_IDS}, {_SITES}, {_NAMES}, ship to, destination"),
+        names(f"{_SITE_IDS}, {_SITES}, {_NAMES}, ship to, destination, kunnr"),
         qualifiers=f"{_STORE} delivery id code number 编号 编码 代码",
         vague=names("id, code, 编号, 编码, name"),  # a bare `id` may well number the orders
     ),
     "date": Field(
-        names("delivery date, 配送日期, 送货日期, 日期, delivery day, due date"),
+        names("delivery date, 配送日期, 送货日期, 日期, delivery day, due date, lfdat"),
         holds="date",
         qualifiers="planned delivery ship shipment dispatch service visit route time",
         clue=".",
-        vague=names("order date, 订单日期, day"),
+        vague=names("start date, window start date, order date, 订单日期, day"),
     ),
 }
 # Beside the date of delivery, these need no word.
-ORDER_ASIDES = r"^order (date|日期)$"
+ORDER_ASIDES = r"^(order|(window )?end) (date|日期)$"
 
 _OF_A_VISIT = (
     "time date timestamp session charging charge transaction event swap vehicle truck local utc "
@@ -305,7 +307,7 @@ LOG_FIELDS = {
     "day": Field(names("day number, 天")),
     "station": Field(
         names("station id, site id, site, 换电站, 换电站编号, 站点, 站点编号, 站名"),
-        qualifiers="id code number name swap charging",
+        qualifiers="id code number name swap charging 名称 编码",
     ),
     "soc": Field(
         names("soc in, arrival soc, state of charge, charge, 电量, 剩余电量"),
@@ -321,7 +323,7 @@ LOG_FIELDS = {
 # A log tells of leaving too, which the world works out for itself.
 LOG_ASIDES = (
     r"\b(end|stop|finish|done|depart|leav|left|exit|out\b|disconnect|unplug|final|after|duration|"
-    r"wait)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|离开|离站|时长"
+    r"wait)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|换上|离开|离站|时长"
 )
 
 PLAN_FIELDS = {
@@ -344,7 +346,7 @@ PLAN_FIELDS = {
     "depart": Field(
         names("departure, depart time, departure time, 出发时间"), "clock", holds="clock"
     ),
-    "charge_kwh": Field(names("charged kwh, 充电量"), holds="number"),
+    "charge_kwh": Field(names("charged kwh, 充电量"), "energy", holds="number"),
 }
 
 KIND_WORDS: dict[Kind, str] = {

@@ -13,13 +13,15 @@ LONGEST_HEADER = 80
 # The word that we compare by, and what stands for it.
 _SPELLINGS = {
     "arrival": "arr arrive arrived arrivals",
-    "box": "boxes bx ctn ctns carton cartons case cases",
+    "box": "boxes bx ctn ctns carton cartons case cases karton kartons cajas",
     "close": "closes closing",
     "code": "cd key ref reference",
     "count": "cnt",
-    "customer": "cust cus customers client clients consignee receiver recipient",
+    "customer": "cust cus customers client clients consignee receiver recipient kunde "
+    "kunden cliente",
     "date": "dt dat datum fecha",
-    "delivery": "del deliv dlv dlvy dlvry deliver delivered deliveries drop dropoff 配送 送货",
+    "delivery": "del deliv dlv dlvy dlvry deliver delivered deliveries drop dropoff liefer "
+    "配送 送货",
     "destination": "dest",
     "duration": "dur",
     "id": "identifier",
@@ -27,10 +29,10 @@ _SPELLINGS = {
     "location": "loc locations",
     "longitude": "lon lng long",
     "name": "nm",
-    "number": "no nr nbr num",
+    "number": "no nr nbr num nummer",
     "open": "opens opening",
     "order": "ord orders 订单",
-    "pallet": "pallets plt plts pal",
+    "pallet": "pallets plt plts pal paletten palettes",
     "pickup": "pickups pu return returns returned collect collected collection collections "
     "backhaul empties 取货 取件 退货 回收 揽收",
     "planned": "plan scheduled sched requested req 计划",
@@ -47,7 +49,7 @@ _SPELLINGS = {
     "unloading": "unload",
     "volume": "vol cube",
     "warehouse": "whs whse",
-    "weight": "wt wgt wght",
+    "weight": "wt wgt wght gewicht poids peso",
     "window": "tw win windows slot timeslot",
 }
 _USUAL = {other: usual for usual, others in _SPELLINGS.items() for other in others.split()}

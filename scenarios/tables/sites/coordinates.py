@@ -35,6 +35,9 @@ def has_coordinates(names: set[str]) -> bool:
 
 def read_coordinates(table: Table, settings: SiteSettings, needed: bool) -> tuple[Floats, Floats]:
     """Each row's latitude and longitude in WGS-84; NaN where they are left out or faulty."""
+    if not has_coordinates(set(table.columns)) and not needed:
+        for name in ("lat", "lon"):  # alone, `LAT` may be the latest arrival time
+            table.columns.pop(name, None)
     pair = next((name for name in PAIR_COLUMNS if name in table), None)
     if pair and (pair in settings.columns or "lat" not in table or "lon" not in table):
         names = [pair]

@@ -64,7 +64,7 @@ def read_sites(
     check_strays(sites.lat, sites.lon, [row.place for row in rows], reading)
     _check_kinds(sites, reading)
     _warn_of_depot_hours(sites, settings)
-    if not has_orders:
+    if not has_orders and not reading.problems:
         _note_idle_stores(sites, reading)
     return with_settings_at_sites(settings, sites, reading)
 
@@ -119,8 +119,8 @@ def _check_kinds(sites: Sites, reading: Reading) -> None:
         return  # a row that could not be read may be the one that is missing
     if len(sites.stores) and not len(sites.depots):
         reading.problems.append(
-            f"{sites.source} has stores but no depot. Add a row of kind depot, or name its table "
-            "in sites.depot_file."
+            f"{sites.source} has stores but no depot. Add a row of kind depot, name its code in "
+            "sites.kinds, or its table in sites.depot_file."
         )
     elif len(sites) == len(sites.depots):
         reading.problems.append(
@@ -150,5 +150,5 @@ def _note_idle_stores(sites: Sites, reading: Reading) -> None:
     idle = [sites.ids[site] for site in sites.stores if not ordered[site]]
     if idle:
         reading.notes.append(f"{sites.source}: skipped for having no order, site {listed(idle)}.")
-    if idle and not ordered.any() and not reading.problems:
+    if idle and not ordered.any():
         warn(f"{sites.source}: no store has an order, so no truck will drive.")

@@ -125,7 +125,7 @@ def check_demand_columns(table: Table, settings: Settings, amounts: Mapping[str,
     """Raise `InputError` if a table that must give the orders lacks their columns."""
     columns = f"{table.schema.prefix}columns"
     if not amounts:
-        if suspects := [column for column in table.unread() if DEMAND_DOUBT.fits(table, column)]:
+        if suspects := [c for c in table.unread() if DEMAND_DOUBT.is_hinted_by(table, c)]:
             table.claim([suspects[0].position])
             header = shown(suspects[0].header)
             raise InputError(

@@ -13,7 +13,7 @@ from scenarios.errors import warn
 from scenarios.hours import Hours, Window
 from scenarios.settings import Settings
 from scenarios.sites import Terms
-from scenarios.tables.cells import Cell, CellError, as_written, shown
+from scenarios.tables.cells import Cell, CellError, as_written, listed, shown
 from scenarios.tables.cells.bare_times import hours_reading
 from scenarios.tables.cells.dates import is_date
 from scenarios.tables.cells.times import bare_number, clock_min
@@ -83,7 +83,8 @@ def _clock_reader(table: Table, names: list[str]) -> Callable[[Cell], float]:
         tell_reading(table, bare, reading, example)
     stamped = [name for name in names if holds(table.sample(name), "date")]
     zone = table.reading.options.time_zone
-    stamps = date_reader(table, [c for c in cells if stamped and is_date(c)], "the windows")
+    headers = listed(shown(table.columns[name].header) for name in stamped)
+    stamps = date_reader(table, [cell for cell in cells if stamped and is_date(cell)], headers)
     if stamps.is_utc and not zone:
         warn_of_utc(table, stamped)
     hint = f' For numbers, set {table.schema.prefix}units.{{}} to "min", "h" or "hhmm".'

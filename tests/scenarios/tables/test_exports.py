@@ -133,6 +133,9 @@ def test_windows_in_utc_are_turned_to_the_local_clock(tmp_path):
     assert "tables.time_zone" in told(read, tmp_path, content)[1]
     tables = read(tmp_path, content, {"tables.time_zone": "Europe/Berlin"})
     assert tables.sites.terms[1].hours == ((540, 660),)
+    in_header = content.replace("Z", "").replace("open,close", "start_time_utc,end_time_utc")
+    tables = read(tmp_path, in_header, {"tables.time_zone": "Europe/Berlin"})
+    assert tables.sites.terms[1].hours == ((540, 660),)
 
 
 @pytest.mark.parametrize(
@@ -232,6 +235,14 @@ def test_units_in_a_column_of_their_own(tmp_path):
 def test_the_store_of_an_order_is_found_by_its_cells(tmp_path):
     content = f"ID,Belegdatum,Empfänger,boxes\n900,{FIRST},South,4\n901,{SECOND},North,2"
     assert listed(with_orders(tmp_path, content).dated_orders[FIRST]) == {"boxes": [0, 4]}
+
+
+def test_a_row_of_data_is_not_taken_for_the_headers(tmp_path):
+    content = "VBELN;KUNNR;LFDAT;BTGEW;GEWEI\n80001;0000000012;20240301;120,5;KG"
+    assert listed(with_orders(tmp_path, content).dated_orders[FIRST]) == {"weight_kg": [0, 120.5]}
+    assert (
+        "add a row of headers" in told(refusal, read, tmp_path, "D,depot,48,11\nA,store,48,12")[0]
+    )
 
 
 def test_the_date_of_delivery_goes_before_that_of_the_order(tmp_path):
