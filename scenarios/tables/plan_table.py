@@ -19,7 +19,7 @@ from scenarios.tables.files.reading import Reading
 Route = dict[str, Any]
 
 _SCHEMA = Schema(PLAN_FIELDS)
-_EXTRAS = frozenset(["trip", "vehicle_type", "depart", "charge_kwh"])
+_EXTRAS = frozenset(["trip", "vehicle_type", "depart", "charge_kwh", "share"])
 # The first of these that a cell holds separates its stops, so ids may hold the later ones.
 _STOP_SEPARATORS = (r"-+>|=>|[→>]", r"[,;，；、|]", r"\s[-–—]\s", r"\s", r"[-–—]")
 _AMOUNT = re.compile(r"[^\s;|\[\]]*[^\s;|,\[\]]")  # one of several in a cell
@@ -78,6 +78,7 @@ def _from_stop_list(table: Table) -> list[Route]:
         rows_by_trip.setdefault(route, {}).setdefault(trip, []).append(row)
     table.reading.report(problems)
     described, charges = _route_fields(table), table.amounts("charge_kwh")
+    shares = table.amounts("share").tolist()
     routes = []
     for trips in rows_by_trip.values():
         rows = _in_driving_order(trips, numbers, sites)
@@ -85,6 +86,8 @@ def _from_stop_list(table: Table) -> list[Route]:
         route_fields.pop("depart_min", None)
         taken = [float(charges[row]) for row in rows if not math.isnan(charges[row])]
         own = {"stops": [sites[row] for row in rows], **route_fields, **described(rows[0])}
+        if not all(math.isnan(shares[row]) for row in rows):
+            own["shares"] = [1.0 if math.isnan(shares[row]) else shares[row] for row in rows]
         routes.append(own | ({"charge_kwh": taken} if any(taken) else {}))
     return routes
 

@@ -343,6 +343,7 @@ PLAN_FIELDS = {
     "stops": Field(names("sites, stores, path, 路径, 站点顺序, 配送顺序, 途经站点")),
     "trip": Field(names("trip number, trip no, 趟次")),
     "vehicle_type": Field(names("truck type, 车型")),
+    "share": Field(names("share of order"), holds="number"),
     "depart": Field(
         names("departure, depart time, departure time, 出发时间"), "clock", holds="clock"
     ),
