@@ -6,7 +6,6 @@ from pydantic import Field, model_validator
 
 from scenarios.clock import DAY_MIN, format_clock
 from scenarios.settings.section import Amount, Clock, Count, Positive, Section, Share
-from scenarios.settings.vehicle import VehicleSettings as VehicleSettings
 
 MOST_TRIPS = 100
 
