@@ -199,7 +199,7 @@ def _from_columns(
     table.note(f"a column for each date, counting {name} (orders.quantity)")
     rows = np.tile(np.arange(len(table.rows)), len(ordinals))
     given = as_pickups({name: np.ravel(amounts)}, np.array(is_pickup, bool)[rows], [name])
-    warn_of_weightless(table, settings, given)
+    warn_of_weightless(table, settings, given, by_date=True)
     return _Orders(rows, np.repeat(ordinals, len(table.rows)), given)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from scenarios.tables.cells import Cell
 from scenarios.tables.columns.contents import holds, may_hold, sample_of
 from scenarios.tables.columns.headers import Evidence, Match, Schema, common_words
-from scenarios.tables.columns.words import key_of
+from scenarios.tables.columns.words import key_of, says
 
 
 def numbered_headers(headers: Sequence[Cell]) -> list[Cell]:
@@ -46,7 +46,7 @@ def match_columns(
             matches.append(next(iter(candidates), None))
             continue
         sample = sample_of(rows, position)
-        match = next((m for m in candidates if _bears_out(sample, m, schema)), None)
+        match = next((m for m in candidates if _bears_out(header, sample, m, schema)), None)
         if match and (
             match.evidence == Evidence.CLUE or not holds(sample, schema.fields[match.name].holds)
         ):
@@ -60,9 +60,12 @@ def match_columns(
     ]
 
 
-def _bears_out(sample: Sequence[Cell], match: Match, schema: Schema) -> bool:
-    test = holds if match.evidence == Evidence.CLUE else may_hold
-    return test(sample, schema.fields[match.name].holds)
+def _bears_out(header: Cell, sample: Sequence[Cell], match: Match, schema: Schema) -> bool:
+    """A mere hint needs plain cells, unless it comes as one of a pair that speaks of time."""
+    column = schema.fields[match.name]
+    is_timed = column.partner and says(header, r"\b(time|window)\b|zeit\b|时间")
+    test = holds if match.evidence == Evidence.CLUE and not is_timed else may_hold
+    return test(sample, column.holds)
 
 
 def _has_rival(position: int, matches: Sequence[Match | None], schema: Schema) -> bool:

@@ -22,11 +22,11 @@ from scenarios.tables.cells import (
     plain,
     shown,
 )
-from scenarios.tables.cells.dates import is_date
 from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
+from scenarios.tables.columns.body import read_body
 from scenarios.tables.columns.contents import holds, sample_of
 from scenarios.tables.columns.headers import Evidence, Match, Schema
-from scenarios.tables.columns.layout import Layout, is_remark, is_total, sums_up
+from scenarios.tables.columns.layout import Layout
 from scenarios.tables.columns.matching import numbered_headers
 from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
@@ -34,8 +34,6 @@ from scenarios.wording import counted
 Value = TypeVar("Value")
 
 _EVIDENCE_ROWS = 2000
-_CODED = re.compile(r"[A-Z]{0,3}[-_]?\d")  # as no label of a total starts
-_FOOTER_ROWS = 4
 _SPELLED = {unit.lower(): unit for unit in ("kW", "kWh", "Wh", "J", "kJ", "MJ")}
 _CONVERTED = ("mass", "duration", "volume", "distance", "energy", "height")
 _OUR_UNITS = {
@@ -82,11 +80,12 @@ class Table:
         self._claimed: set[int] = set()
         self.columns = {name: self._best_column(name) for name in sorted(layout.names)}
         self.key = self.columns.get(key) or self.columns.get("name")
-        self.rows: list[list[Cell]] = []
-        self.row_numbers: list[int] = []
-        self._skipped: list[str] = []
-        self._take_rows()
-        self._rows_read = len(self.rows)
+        positions = {name: column.position for name, column in self.columns.items()}
+        body = read_body(layout, positions, self.key.position if self.key else None)
+        self.rows, self.row_numbers, self._skipped = body.rows, body.row_numbers, body.skipped
+        self._rows_read, self.overlong_rows = len(body.rows), len(body.overlong)
+        if not is_lenient or self.overlong_rows > len(self.rows):
+            reading.report(body.overlong)
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -115,49 +114,6 @@ class Table:
             if f"{name}_2" in self.schema.fields:
                 remedy += f". For a second window, set {prefix}columns.{name}_2 = {other}"
         return f"{self.place}: columns {one} and {other} both look like {name}. Rename one{remedy}."
-
-    def _take_rows(self) -> None:
-        grid, first, width = self._layout.grid, self._layout.first_row, len(self.headers)
-        overlong = []
-        for number, row in zip(grid.row_numbers[first:], grid.rows[first:], strict=True):
-            cells = row if len(row) == width else row[:width] + [""] * (width - len(row))
-            if self._is_aside(cells, row):
-                self._skipped.append(f"{number} ({shown(next(c for c in row if c != ''))})")
-            elif len(row) > width and not all(map(is_blank, row[width:])):
-                overlong.append(
-                    f"{self.place}, row {number} has {len(row)} cells under {width} headers. Put "
-                    f"quotes around any cell that holds {shown(grid.separator)}, or add a header."
-                )
-            else:
-                self.rows.append(cells)
-                self.row_numbers.append(number)
-        self.overlong_rows = len(overlong)
-        if not self._is_lenient or len(overlong) > len(self.rows):
-            self.reading.report(overlong)
-
-    def _is_aside(self, cells: list[Cell], row: list[Cell]) -> bool:
-        """Whether a row is a total, a remark or the headers again."""
-        grid = self._layout.grid
-        key = cells[self.key.position if self.key else 0]
-        if row == grid.rows[self._layout.first_row - 1]:
-            return True
-        is_full = row.count("") < min(len(row) / 2, len(row) - 1)
-        if self.key and "id" not in self and not is_full and is_date(key):
-            return False  # a log's row may hold its time alone
-        if is_full and _CODED.match(str(key)) and not str(row[0]).startswith(("#", "/")):
-            return False  # the usual row of a long table, known quickly
-        if is_total(key) or is_blank(key) or not (self.key or is_full):
-            figures = ["" if is_total(cell) else cell for cell in cells]
-            if figures != cells and not self._is_site(figures):
-                return True
-            if row in grid.rows[-_FOOTER_ROWS:] and sums_up(figures, self.rows):
-                return True
-        return not (is_full and str(row[0])[:1].isalnum()) and is_remark(row, len(self.headers))
-
-    def _is_site(self, cells: list[Cell]) -> bool:
-        """Whether a row has a kind or a position, as a filling station named Total has."""
-        signs = ["kind"] if "kind" in self else ["lat", "lon_lat", "lat_lon", "coordinates"]
-        return any(not is_blank(cells[self.columns[n].position]) for n in signs if n in self)
 
     def keep(self, wanted: Sequence[bool]) -> None:
         """Drop the other rows."""

@@ -12,6 +12,7 @@ from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.vocabulary import UNRELATED_CLUES, Content
 from scenarios.tables.columns.words import key_of, says
 
+_CLOCK_DIGITS = re.compile(r"([01]\d|2[0-4])(00|15|30|45)(00)?")
 # A table may well have several of these, of which one is enough.
 _LABELS = frozenset(["id", "name", "kind", "station", "lon_lat", "lat_lon", "coordinates"])
 
@@ -42,6 +43,7 @@ def _is_measure(table: Table, column: Column) -> bool:
     """Whether a column holds figures that are neither codes nor about something else."""
     sample = table.sample(column)
     is_coded = all(re.fullmatch(r"[-+ \d]{5,}|0\d+", plain(cell)) for cell in sample)
+    is_coded &= not all(_CLOCK_DIGITS.fullmatch(plain(cell)) for cell in sample)
     is_known = not column.header or says(column.header, UNRELATED_CLUES)
     return holds(sample, "number") and not is_coded and not is_known
 

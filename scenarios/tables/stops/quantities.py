@@ -100,13 +100,16 @@ def _warn_of_scales(table: Table, names: Iterable[str]) -> None:
             )
 
 
-def warn_of_weightless(table: Table, settings: Settings, amounts: Mapping[str, Floats]) -> None:
-    """Energy follows the load. `amounts` may go through the table's rows several times over."""
+def warn_of_weightless(
+    table: Table, settings: Settings, amounts: Mapping[str, Floats], by_date: bool = False
+) -> None:
+    """Energy follows the load. `by_date`, the amounts go through the rows once for each date."""
     names = limit_names(settings)
     weighed = ("boxes", "hanging", *settings.cargo.unit_kg)
     column_of: Callable[[str], str]
     for column_of, what in ((str, "order"), (pickup_name, "pickup")):
         given = {name: amounts[column_of(name)] for name in names if column_of(name) in amounts}
+        own_column = f", or give it one in a column {column_of('weight_kg')}"
         has_weight = sum(
             given[name] >= 0 if name == "weight_kg" else given[name] > 0
             for name in given.keys() & {"weight_kg", *weighed}
@@ -115,8 +118,8 @@ def warn_of_weightless(table: Table, settings: Settings, amounts: Mapping[str, F
             if len(found := np.flatnonzero((given[name] > 0) & (has_weight == 0))):
                 warn(
                     f"{table.at_all(np.unique(found % len(table.rows)).tolist())}: the {what} has "
-                    "no weight, so the truck uses no more energy than when empty. Give it one in "
-                    f"a column {column_of('weight_kg')}, or set cargo.unit_kg.{name}."
+                    "no weight, so the truck uses no more energy than when empty. Set "
+                    f"cargo.unit_kg.{name}{own_column * (not by_date)}."
                 )
                 break
 

@@ -93,6 +93,7 @@ def test_windows_under_other_headers(tmp_path, headers):
         ("window", "8-11 / 2-5pm"),
         ("Anlieferung", "08:00-11:00 14:00-17:00"),
         ("window 1,window 2", "8:00-11:00,14:00-17:00"),
+        ("accept_first_tm,accept_last_tm,open2,close2", "0800,1100,1400,1700"),
         ("TW1_START,TW1_END,TW2_START,TW2_END", "0800,1100,1400,1700"),
         ("open,close,open2,close2,open3,close3", "8:00,11:00,14:00,17:00,00:00,00:00"),
     ],
@@ -143,6 +144,7 @@ def test_windows_in_utc_are_turned_to_the_local_clock(tmp_path):
     [
         ("ZEIT_A,ZEIT_B", "09:00,10:00", "09:00,11:00", "sites.columns.open"),
         ("actual_start,actual_end", "09:00,10:00", "09:00,11:00", "sites.columns.open"),
+        ("A,B", "0800,0900", "0830,0945", "sites.columns"),
         ("col17", "2024-03-01", "2024-03-02", "orders.file"),
         ("Tour days", "Mon/Wed", "Fri", "orders.file"),
         ("Mon,Tue", "x,", ",x", "orders.file"),
