@@ -97,7 +97,7 @@ class PlannedRoutes:
         excess = f"{amount(loads[column] - limit)} {name}"
         return (
             f"the one with most room would be {excess} over its limit of {limit:g}",
-            f"raise {limit_key(name)} or day.trips",
+            f"allow more room ({limit_key(name)}) or more trips (day.trips)",
         )
 
     def _no_time(self, store: int, gap: _Gap) -> tuple[str, str]:
@@ -115,10 +115,13 @@ class PlannedRoutes:
             return f"{adding} miss {limit} by {amount(latest.late_min)} min", f"make {limit} later"
         over_min = steps[-1].arrival.time_min - (tried.depart_min or 0.0) - vehicle.max_shift_min
         if over_min > SLACK:
-            return f"{adding} pass day.max_shift_min by {amount(over_min)} min", "raise that limit"
+            return (
+                f"{adding} pass day.max_shift_min by {amount(over_min)} min",
+                "allow a longer shift",
+            )
         if (short_kwh := shortfall_kwh(vehicle, steps)) > SLACK:
             shortage = f"leave its battery {amount(short_kwh)} kWh short"
-            return f"{adding} {shortage}", "raise vehicle.battery_kwh"
+            return f"{adding} {shortage}", "make vehicle.battery_kwh larger"
         if any(rule_faults(problem, tried)):
             return f"{adding} need other swaps than its rule's", 'set policy.swap = "planned"'
         return f"route {gap.route + 1} could take it, which the search missed", "plan for longer"
