@@ -1,0 +1,1 @@
+"""`locate`: which stations and chargers to build."""
