@@ -11,6 +11,8 @@ from sim.studies.robustness.stresses import Conditions, Stress, stresses_for
 from sim.studies.robustness.trials import Outcome, Search, StressTest, Trial
 
 _SHARES = 20  # a combination takes so many twentieths of each stress that the plan takes alone
+_NO_SHARE = _SHARES + 1  # where not even the whole of each breaks it
+_CLEARLY_MILDER = 0.75  # a closure is named if it brings the breaking share down this far
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,44 +77,45 @@ def _causes(outcome: Outcome | None) -> dict[str, str | None]:
 def find_limits(test: StressTest, base: Judgement) -> list[Limit]:
     """Each stress's limit. A plan that is broken without stress is put under none."""
     calm = Outcome(base, is_rough=False)
-    limits = [
-        Limit(stress, Ladder([((stress, step),) for step in range(len(stress.levels))], {0: calm}))
-        for stress in stresses_for(base.sample)
-    ]
+    limits = []
+    for stress in stresses_for(base.sample):
+        steps = [((stress, step),) for step in range(len(stress.levels))]
+        limits.append(Limit(stress, Ladder(steps, test.is_exact, {0: calm})))
     if not calm.breaks:
         test.run([_climb(limit.ladder) for limit in limits], "Stressing the plan")
     return limits
 
 
 def _climb(ladder: Ladder) -> Search[None]:
-    broken = (yield from ladder.bisect_roughly()) if len(ladder.steps) > 2 else 1
-    yield from ladder.narrow(broken - 1, also_held=True)
+    held, _ = (yield from ladder.bisect_roughly()) if len(ladder.steps) > 2 else (0, 1)
+    yield from ladder.narrow(held, also_held=True)
 
 
 def find_combinations(test: StressTest, limits: Sequence[Limit]) -> list[Combination]:
-    """The mildest that breaks the plan, and a milder one with a closure if there is any.
+    """The mildest that breaks the plan, and a clearly milder one with a closure if there is any.
 
     Where none breaks it, the harshest that was tried.
     """
     taken = tuple((each.stress, held) for each in limits if (held := each.ladder.last_held))
     graded = tuple(each for each in taken if each[0].station is None)
     closures = [each for each in taken if each[0].station is not None]
-    label = "Combining stresses"
-    share = _SHARES + 1
+    label, exact = "Combining stresses", test.is_exact
+    share = _NO_SHARE
     starts = []
     if len(graded) > 1:
-        [share] = test.run([_ladder(graded).bisect_roughly()], label)
+        [(_, share)] = test.run([_ladder(graded, exact).bisect_roughly()], label)
         starts.append((graded, share))
-    if graded and closures and share > 1:
+    milder = _SHARES if share == _NO_SHARE else int(share * _CLEARLY_MILDER)
+    if graded and closures and milder:
         mixes = [(*graded, closure) for closure in closures]
-        shares = test.run([_milder_than(_ladder(mix), share) for mix in mixes], label)
-        if min(shares) < share or share > _SHARES:
+        shares = test.run([_up_to(_ladder(mix, exact), milder) for mix in mixes], label)
+        if min(shares) < _NO_SHARE or share == _NO_SHARE:
             starts.append((mixes[shares.index(min(shares))], min(shares)))
-    return test.run([_combine(*start) for start in starts], label)
+    return test.run([_combine(*start, exact) for start in starts], label)
 
 
-def _ladder(most: Conditions) -> Ladder:
-    return Ladder([_share_of(most, share) for share in range(_SHARES + 1)])
+def _ladder(most: Conditions, is_exact: bool) -> Ladder:
+    return Ladder([_share_of(most, share) for share in range(_SHARES + 1)], is_exact)
 
 
 def _share_of(most: Conditions, share: int) -> Conditions:
@@ -121,20 +124,23 @@ def _share_of(most: Conditions, share: int) -> Conditions:
     return tuple((stress, step) for stress, step in steps if step)
 
 
-def _milder_than(ladder: Ladder, share: int) -> Search[int]:
-    outcome = yield Trial(ladder.steps[share - 1], is_rough=True)
-    return (yield from ladder.bisect_roughly(share - 1)) if outcome.breaks else share
+def _up_to(ladder: Ladder, share: int) -> Search[int]:
+    """The least share that breaks the plan in rough trials, if `share` does."""
+    outcome = yield Trial(ladder.steps[share], is_rough=True)
+    return (yield from ladder.bisect_roughly(share))[1] if outcome.breaks else _NO_SHARE
 
 
-def _combine(most: Conditions, share: int) -> Search[Combination]:
+def _combine(most: Conditions, share: int, is_exact: bool) -> Search[Combination]:
     """Leave out each stress that is not needed to break the plan, then confirm in full."""
     needed = most
-    for spare in reversed(most) if share <= _SHARES else ():
+    for spare in () if share == _NO_SHARE else reversed(most):
         fewer = tuple(each for each in needed if each is not spare)
         can_go = spare[0].station is None and len(fewer) > 1
         if can_go and (yield Trial(_share_of(fewer, share), is_rough=True)).breaks:
             needed = fewer
-    for ladder in map(_ladder, dict.fromkeys([needed, most])):
+    for ladder in (_ladder(each, is_exact) for each in dict.fromkeys([needed, most])):
+        if not is_exact and share < _NO_SHARE:  # a rough trial held just below
+            ladder.floor = share - 1
         yield from ladder.narrow(min(share, _SHARES), also_held=False)
         if (broken := ladder.first_broken) is not None:
             return Combination(ladder.steps[broken], ladder.tried[broken])

@@ -17,6 +17,7 @@ from sim.world.run.job import Job
 _ENOUGH_TRUCK_DAYS = 1000
 _LEAST_TRUCK_DAYS = 600  # with fewer, a rise of 2 points cannot be ruled out
 _LEAST_REPS, _MOST_REPS = 5, 200
+_LEAST_EARLY_REPS = 3
 _ROUGH_SHARE = 0.3  # of the replications
 
 
@@ -50,6 +51,7 @@ class StressTest:
     def __init__(self, runner: Runner, base: Sample, targets: Sequence[Target]) -> None:
         self._runner, self._targets = runner, targets
         self._job = replace(base.job_run, tally_stops=False)
+        self.is_exact = base.exact
         self._alone = without_customers(self._job.scenario)
         self._has_customers = self._alone is not self._job.scenario
         self._reps = _reps_for(base, targets, is_given=runner.options.reps is not None)
@@ -93,15 +95,17 @@ class StressTest:
                 self._outcomes[trial] = Outcome(judge_stressed(sample, calm, self._targets), True)
 
     def _try_in_full(self, trials: Sequence[Trial], label: str) -> None:
+        """A trial ends early where its intervals already lie on one side."""
         jobs = dict(zip(trials, self._full_jobs(trials, label), strict=True))
-        for reps in sorted({min(max(self._rough_reps, 3), self._reps), self._reps}):
+        early = min(max(self._rough_reps, _LEAST_EARLY_REPS), self._reps)
+        half = max(math.ceil(self._reps / 2), early)
+        for reps in sorted({early, half, self._reps}):
             samples = self._runner.sample(list(jobs.values()), reps, label)
             for trial, sample in zip(list(jobs), samples, strict=True):
                 judgement = judge_stressed(sample, self._calm, self._targets)
-                if reps == self._reps:
-                    judgement = self._lasting(judgement)
-                if reps == self._reps or _is_beyond_doubt(judgement):
-                    self._outcomes[trial] = Outcome(judgement, False)
+                is_shown = reps >= half and judgement.meets
+                if is_shown or reps == self._reps or _is_beyond_doubt(judgement):
+                    self._outcomes[trial] = Outcome(self._lasting(judgement), False)
                     del jobs[trial]
 
     def _full_jobs(self, trials: Sequence[Trial], label: str) -> list[Job]:
