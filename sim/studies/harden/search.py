@@ -1,5 +1,6 @@
 """The search for a safe plan: plan, simulate, adjust."""
 
+import math
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
@@ -83,10 +84,13 @@ class PlanSearch:
             label = f"Simulating plan {len(self._candidates) + 1}"
             job = self._job_of(plan, label)
             most = self._runner.options.reps or self._reps * _DOUBTFUL_TIMES
-            for reps in sorted({self._reps, max(most // 3, self._reps), most}):
+            looks = {self._reps, max(most // 3, self._reps), most}
+            if first is None and not self._runner.options.reps:  # it is confirmed in any case
+                looks.add(math.ceil(self._reps / 2))
+            for reps in sorted(looks):
                 [sample] = settled(self._runner, self._runner.sample([job], reps, label))
                 judgement = judge(sample, self._targets, reference=first)
-                if not judgement.is_promising:
+                if judgement.meets or (reps >= self._reps and not judgement.is_promising):
                     break
             self._candidates[routes] = Candidate(made, margins, plan, judgement)
         return self._candidates[routes]
@@ -120,7 +124,7 @@ class PlanSearch:
         seed = (self._job.seed + 1_000_003 * (attempt + 1)) % (MAX_SEED + 1)
         reps = runner.options.reps or self._reps
         if not (runner.options.reps or candidate.sample.exact):
-            reps = min(4 * candidate.sample.reps, 2 * _DOUBTFUL_TIMES * self._reps)
+            reps = min(4 * max(candidate.sample.reps, self._reps), 2 * _DOUBTFUL_TIMES * self._reps)
         quiet = frozenset.intersection(*(each.sample.job.quiet_stations for each in plans))
         jobs = [replace(each.sample.job, seed=seed, quiet_stations=quiet) for each in plans]
         samples = runner.sample(jobs, reps, "Confirming on new seeds")

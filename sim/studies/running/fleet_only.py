@@ -22,8 +22,9 @@ def public_stations(scenario: Scenario) -> list[str]:
 
 def without_customers(scenario: Scenario) -> Scenario:
     """A quick stand-in, in which the fleet has every station to itself."""
+    empty = {"traffic.scale": 0, "traffic.arrivals_per_hour": 0}
     for station in public_stations(scenario):
-        scenario = scenario.with_station(station, {"traffic.scale": 0})
+        scenario = scenario.with_station(station, empty)
     return scenario
 
 
