@@ -6,11 +6,12 @@ Exits with 1 if a check misses its target.
 
 import argparse
 import math
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-import pandas as pd
 from scipy import stats
 
+from planner import plan_routes
 from scenarios.loading import load_scenario
 from scenarios.scenario import Scenario
 from sim import capacity, compare, harden, simulate
@@ -32,20 +33,49 @@ def check_capacity(data: Path) -> bool:
         capacity(station, targets="wait_min<=1.5", seed=seed, **STATION_RUN).best
         for seed in range(1, 21)
     ]
-    right = sum(best is not None and best.packs == 10 for best in picks)
+    right = sum(best is not None and best._asdict()["packs"] == 10 for best in picks)
     print(f"capacity picks 10 packs on {right} seeds of 20 (target: 19)")
     return right >= 19
 
 
+def coverage(label: str, intervals: Iterable[Mapping[str, float]], exact: float) -> bool:
+    covered = [each["low"] <= exact <= each["high"] for each in intervals]
+    share = sum(covered) / len(covered)
+    print(f"{label}: {share:.1%} of {len(covered)} intervals cover {exact:.4g} (target: 93%)")
+    return share >= 0.93
+
+
+def waits(scenario: Scenario, seeds: range, **run: int) -> Iterator[Mapping[str, float]]:
+    for seed in seeds:
+        result = simulate(scenario, seed=seed, workers=1, **run)  # type: ignore[arg-type]
+        yield result.to_dict()["stations"]["S1"]["wait_min"]
+
+
 def check_coverage(data: Path) -> bool:
-    shares = []
+    passed = []
     for packs, exact in EXACT_WAIT_MIN.items():
+        seeds = range(1000 * packs, 1000 * packs + 120)
         station = case(data, "station", {"stations.packs": packs})
-        runs = (simulate(station, seed=seed, **STATION_RUN) for seed in range(1, 201))
-        waits = pd.concat(run.stations for run in runs)
-        shares.append(((waits.wait_min_low <= exact) & (exact <= waits.wait_min_high)).mean())
-        print(f"{packs} packs: {shares[-1]:.1%} of 200 intervals cover {exact} min (target: 90%)")
-    return min(shares) >= 0.9
+        passed.append(coverage(f"{packs} packs", waits(station, seeds, **STATION_RUN), exact))
+    return all(passed)
+
+
+def check_rare(data: Path) -> bool:
+    faults, seeds = data / "faults" / "verdicts", range(5000, 5200)
+    station = load_scenario(faults / "rare-outage" / "scenario.toml")
+    # Down 0.3% of the time, with a day left on average.
+    outage = coverage("rare outage", waits(station, seeds), 0.003 * 1440)
+
+    fleet = load_scenario(faults / "compare-no-clear-false" / "scenario.toml")
+    plan, rates = plan_routes(fleet), [1, 0.95]
+    chances = [
+        sum(-math.expm1(-n / 1000 * each.distance_km) for each in plan.routes) for n in rates
+    ]
+    vary = {"uncertainty.breakdowns_per_1000_km": rates}
+    results = (compare(fleet, plan, vary=vary, seed=seed, workers=1) for seed in seeds[:100])
+    differences = (each.to_dict()["variants"][1]["difference"]["cost_per_day"] for each in results)
+    exact = fleet.settings.prices.repair * (chances[1] - chances[0])
+    return coverage("5% fewer breakdowns", differences, exact) and outage
 
 
 def check_lognormal(data: Path) -> bool:
@@ -105,6 +135,7 @@ def run_example(data: Path) -> bool:
 CHECKS = {
     "capacity": check_capacity,
     "coverage": check_coverage,
+    "rare": check_rare,
     "lognormal": check_lognormal,
     "harden": check_harden,
     "example": run_example,
@@ -113,7 +144,7 @@ CHECKS = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds cases/ and roads/")
+    parser.add_argument("data", type=Path, help="the folder that holds cases/, faults/ and roads/")
     parser.add_argument("checks", nargs="*", help=f"any of {', '.join(CHECKS)}; by default all")
     arguments = parser.parse_args()
     if unknown := set(arguments.checks) - set(CHECKS):

@@ -14,7 +14,7 @@ def sections(run: Run) -> list[Section]:
     bounds = target_bounds(run.summary["targets"])
     names = list(dict.fromkeys(["wait_min", *bounds]))
     charts = [_chart(run, name, bounds.get(name)) for name in names]
-    tables = [_designs(run, names), _tailored(run), _owner(run)]
+    tables = [_designs(run, names), _tailored(run), owner_table(run)]
     return [Section("designs", "Designs", [*charts, *tables])]
 
 
@@ -79,7 +79,7 @@ def _tailored(run: Run) -> Table:
     return Table("Each station sized apart", ["Station", "Design"], rows, "stations.csv")
 
 
-def _owner(run: Run) -> Table:
+def owner_table(run: Run) -> Table:
     accounts = run.summary.get("owner", {})  # older results have none
     measures = [run.measure(name) for name in Account._fields]
     rows: list[list[str | Reading]] = [

@@ -6,12 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.settings.section import LARGEST
-from sim.studies.capacity.designs import MAX_COUNT, Design, Grid
+from sim.studies.capacity.designs import MAX_COUNT, PRICE_KEYS, Design, Grid
 from sim.studies.capacity.load import Load
 from sim.studies.capacity.search import DesignSearch, most_telling, narrow
 from sim.studies.capacity.trials import SCOUTING_REPS, Bench
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.station_balance import overload
 from sim.studies.evidence.verdicts import Judgement
 from sim.world.run.job import Job
 
@@ -36,9 +35,9 @@ def find_bottleneck(bench: Bench, design: Design, trial: Judgement) -> str | Non
     it helps most to double.
     """
     sample = trial.sample
-    for site in bench.sites:
-        if found := overload(sample, site):
-            return found.limit
+    for failure in trial.failures:
+        if failure.figure in PRICE_KEYS:
+            return failure.figure
 
     def total(sample: Sample, figure: str) -> float:
         means = [sample.stations[site][figure].mean for site in bench.sites]
@@ -61,6 +60,9 @@ def find_bottleneck(bench: Bench, design: Design, trial: Judgement) -> str | Non
     best = max(relief, key=lambda name: round(relief[name], 1))
     if relief[best] > _LITTLE_SHARE:
         return best
+    queued = {name: total(sample, f"{name[:-1]}_wait_min") for name in ("lanes", "packs")}
+    if not total(own, "wait_min") and any(queued.values()):  # waits too rare for scouting to meet
+        return max(queued, key=queued.__getitem__) if "packs" in design._fields else "plugs"
     is_shut = sample.effects or any(total(sample, part) for part in parts.values())
     return "closures" if is_shut else None
 

@@ -155,16 +155,14 @@ class Capacity(Result):
 
     @property
     def answer(self) -> str:
-        sentences = [
+        return self._paragraph(
             self._choice_sentence() if self.best else self._miss_sentence(),
-            self._long_run_sentence(),
+            self._outage_sentence(),
             self._limit_sentence(),
             self._doubt_sentence(),
             self._tailored_sentence(),
             self._owner_sentence(),
-            self._unserved_sentence(),
-        ]
-        return " ".join(filter(None, sentences))
+        )
 
     def _money(self, amount: float) -> str:
         return f"{amount:,.2f} {self.scenario.settings.currency} a day"
@@ -199,20 +197,13 @@ class Capacity(Result):
             + (f", but {wording.listing(failures)}." if failures else f": {self._evidence()}.")
         )
 
-    def _long_run_sentence(self) -> str:
-        sample = self._sample
-        clauses = [
-            f"the run expects only {effect.events}, so outages were tried on purpose and count at "
-            "their long-run rate"
-            for effect in sample.effects
+    def _outage_sentence(self) -> str:
+        return " ".join(
+            f"The run expects only {effect.events}, so outages were tried on purpose, and count at "
+            "their long-run rate."
+            for effect in self._sample.effects
             if effect.is_left_out
-        ] + sample.doubts
-        if sample.longer:
-            clauses.append(
-                f"the figures are of {sample.longer.days} days after {sample.longer.warmup_days} "
-                "warm-up days, so that the full packs at the start do not flatter them"
-            )
-        return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
+        )
 
     def _owner_sentence(self) -> str:
         noun = "charges" if "plugs" in self.nearest._fields else "swaps"
@@ -231,7 +222,7 @@ class Capacity(Result):
             f"can take {'about' if limit_found else 'at least'} {round(extra, 2):g} more customers "
             f"an hour{f' ({wording.percent(share)} more traffic)' if share > 0 else ''}"
             if extra
-            else "has no room for more traffic"
+            else "was not shown to have room for more traffic"
         )
         return f"{limit}, and the design {room}." if limit else f"The design {room}."
 

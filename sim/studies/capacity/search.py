@@ -17,6 +17,7 @@ MAX_TRIED = 500
 SMALL_GRID = 24  # up to here, every design is screened, so that the table is whole
 _DOUBTFUL_TIMES = 4  # where `reps` is left out, doubtful designs get so many times as many
 _LEAST_ROOM = 0.25  # of an interval's reach; with less, those replications would not settle it
+_ROUGH_TIMES, _SAFE_TIMES = 1.4, 3  # the mean at the interval's end, and that end at the bound
 _PROBES, _COUNTED = 200, 2000
 
 # More equipment does not raise these, so a design that fails rules out all smaller ones.
@@ -82,6 +83,8 @@ class DesignSearch:
             self.test([design])
         if even_if_it_fails or self.trials[design].meets:
             self.test([design], self.bench.reps)
+        if not self.bench.runner.options.reps and _rests_on_luck(self.trials[design]):
+            self._run([design], self.bench.reps * _DOUBTFUL_TIMES)
         if even_if_it_fails or self.trials[design].meets:
             self._confirmed.add(design)
             self.trials[design] = self._judge(design, self._reps(design))
@@ -136,6 +139,18 @@ def _may_settle(trial: Judgement) -> bool:
         >= _LEAST_ROOM * max(abs(end - check.estimate.mean) for end in check.estimate)
         for check in trial.checks
         if check.verdict != Verdict.MEETS
+    )
+
+
+def _rests_on_luck(trial: Judgement) -> bool:
+    """Whether it meets a ceiling on a figure that comes from a few bad days, as a worse one may
+    have been missed.
+    """
+    return trial.meets and any(
+        check.target.is_ceiling
+        and check.estimate.high > _ROUGH_TIMES * check.estimate.mean
+        and not check.target.holds(_SAFE_TIMES * check.estimate.high)
+        for check in trial.checks
     )
 
 

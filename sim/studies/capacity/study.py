@@ -14,16 +14,22 @@ from sim.studies.capacity.load import Load, grid_for, measure_loads, sites_to_si
 from sim.studies.capacity.result import Capacity
 from sim.studies.capacity.search import SMALL_GRID, DesignSearch
 from sim.studies.capacity.trials import Bench
-from sim.studies.evidence.station_balance import overload
 from sim.studies.evidence.targets import Target, known_figures, parse_targets
 from sim.studies.evidence.verdicts import LOSS_LIMIT, with_loss_limit
 from sim.studies.running.options import check_inputs, read_options, with_options_help
-from sim.studies.running.planning import plan_if_needed, planning_s
+from sim.studies.running.planning import (
+    make_plans,
+    needs_plan,
+    plan_if_needed,
+    plan_request,
+    planning_s,
+)
 from sim.studies.running.runner import Runner
 from sim.world import ChargingRule, SwapPolicy
 
 DEFAULT_TARGET = "wait_min<=5"
 _ALLOWANCES = (1.5, 6)  # times the pilot's peak; a site limit can call for the second
+_PLAN_SEED = 1  # another plan would use other stations
 _USUAL_RUNS = 20  # a search takes about as long as so many simulations of its sites
 
 
@@ -57,7 +63,8 @@ def capacity(
 
     Args:
         scenario: What `load_scenario` or `build_scenario` returns.
-        plan: The routes that the fleet drives. Default: a new plan, if the scenario has stores.
+        plan: The routes that the fleet drives. Default: if the scenario has stores, the plan of
+            seed 1, so that `seed` does not change which stations are sized.
         targets: One or several, such as `"wait_min<=1.5"`. Where customers may leave,
             `"lost_share<=5%"` is added unless a target bounds that share. Default: `"wait_min<=5"`.
         station: The id of the station or fast charger to size. Default: those that the plan
@@ -92,6 +99,9 @@ def capacity(
     with Runner(options) as runner:
         work_s = _USUAL_RUNS * options.work_s(scenario, stations=1 if station else 3)
         runner.progress.expect(planning_s(scenario, plan) + work_s)
+        if plan is None and needs_plan(scenario):
+            options.job(scenario, None)  # a run beyond the limits is refused before the search
+            [plan] = make_plans(runner, [plan_request(scenario, _PLAN_SEED)], "Planning")
         plan = plan_if_needed(runner, scenario, plan)
         drivers_leave = plan is not None and _may_drivers_leave(scenario, goals)
         if plan and not drivers_leave:
@@ -132,9 +142,11 @@ def _limiting_losses(
 
 
 def _lacks_power(search: DesignSearch) -> bool:
-    sample = next(iter(search.trials.values())).sample
-    overloads = (overload(sample, site) for site in search.bench.sites)
-    return any(found and found.limit == "site_kw" for found in overloads)
+    """Whether the grid connection cannot feed the load, so that more equipment is no use."""
+    return all(
+        any(failure.figure == "site_kw" for failure in trial.failures)
+        for trial in search.trials.values()
+    )
 
 
 def _test_one_charger_a_pack(search: DesignSearch, grid: Grid) -> None:

@@ -8,11 +8,12 @@ from sim.studies.capacity.designs import Design, equipped
 from sim.studies.capacity.load import unlimited
 from sim.studies.evidence import rare
 from sim.studies.evidence.sample import Sample
+from sim.studies.evidence.station_balance import WEEK_DAYS, fleet_demand, overload_by
 from sim.studies.evidence.targets import Target, Verdict
-from sim.studies.evidence.verdicts import Judgement, judge
+from sim.studies.evidence.verdicts import Failure, Judgement, judge
 from sim.studies.running.long_run import measure_effect, settled, warmed_up, with_rare_events
 from sim.studies.running.runner import Runner
-from sim.world.run.job import Job
+from sim.world.run.job import Job, is_random
 
 SCOUTING_REPS = 2
 SCREENING_REPS = 4
@@ -36,6 +37,9 @@ class Bench:
             scenario = scenario.with_station(site, {"failures_per_day": 0})
         quiet = frozenset(rare.refill_ids(scenario)) - frozenset(sites)
         self.job = replace(job, scenario=scenario, quiet_stations=quiet)
+        if job.days < WEEK_DAYS and not scenario.data_days and is_random(job.scenario):
+            # A mean of short runs gives a busy day's many customers too little weight.
+            self.job = replace(self.job, days=WEEK_DAYS)
         self._reference: Sample | None = None
         if job.plan:  # what goes wrong even without limits is not a design's fault
             free = replace(self.job, scenario=unlimited(scenario, sites))
@@ -92,7 +96,17 @@ class Bench:
         return self.judge(sample)
 
     def judge(self, sample: Sample) -> Judgement:
-        return judge(sample, self.targets, self.sites, self._reference)
+        """Starved trucks fall behind, so the fleet's demand is that of the run without limits."""
+        trial = judge(sample, self.targets, self.sites, self._reference)
+        overloads = [
+            Failure("station", found.limit, site, str(found))
+            for site in self.sites
+            if self._reference
+            and (
+                found := overload_by(sample.job.scenario, site, fleet_demand(self._reference, site))
+            )
+        ]
+        return replace(trial, failures=overloads or trial.failures)
 
     def _fails(self, sample: Sample) -> bool:
         return self.judge(sample).verdict == Verdict.FAILS

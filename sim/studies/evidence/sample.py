@@ -17,6 +17,7 @@ from sim.world import is_random
 from sim.world.run.job import Job
 from sim.world.run.outcome import Figures, Replication
 
+_MONEY_AND_NAMES = ("name", "note", "currency", "prices", "equipment", "tariff", "emissions")
 _HEADLINES = ("cost_per_day", "late_share", "stranded_share", "wait_min", "lost_share")
 
 
@@ -130,14 +131,17 @@ class Sample:
 
     def _drives_otherwise(self, other: "Sample", station: str | None) -> bool:
         """False where the two differ only in prices, so that no event can tell them apart."""
-        if station and self.job.scenario.refill_site(station) != other.job.scenario.refill_site(
-            station
-        ):
+        ours, theirs = self.job.scenario, other.job.scenario
+        if any(
+            value != getattr(theirs.settings, section)
+            for section, value in ours.settings
+            if section not in _MONEY_AND_NAMES
+        ) or (station and ours.refill_site(station) != theirs.refill_site(station)):
             return True
         return any(
             own.values[name] != others.values[name]
             for own, others in zip(self.figures(), other.figures(), strict=False)
-            for name in ("km_per_day", "kwh_per_day", "swaps_per_day", "late_min_per_day")
+            for name in ("km_per_day", "kwh_per_day", "swaps_per_day", "deep_km_per_day")
         )
 
 

@@ -170,6 +170,7 @@ def may_flatter(sample: Sample) -> bool:
         early_end = min(job.warmup_days + WEEK_DAYS, last - WEEK_DAYS)
         rise_kwh = stock.rise_kwh(early_end, last, WEEK_DAYS)
         error_kwh = rise_kwh.std() / math.sqrt(max(sample.reps - 1, 1))
+        error_kwh *= 2 if job.warmup_days else 1  # a false alarm costs more each time
         least_kwh = _LEAST_DRAIN * stock.given_kwh * (last - early_end)
         if rise_kwh.mean() > max(error_kwh, least_kwh) + _ROUNDING:
             return True

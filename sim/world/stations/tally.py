@@ -74,7 +74,7 @@ class StationTally:
         self.missing_kwh.append(missing_kwh)
         self._queue_at_end = queue
 
-    def end_period(self, period: BillingPeriod, _: int = 0) -> None:
+    def end_period(self, period: BillingPeriod) -> None:
         meter, total = self._read_meter(), self._meter
         if not self._context.days.counts(period.last_day):
             self._queue_at_start = self._queue_at_end

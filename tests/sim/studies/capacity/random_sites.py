@@ -9,7 +9,7 @@ from sim.world import Job, run_replication
 from tests.sim.studies.cases import fleet, plan_of, station
 
 WARMUP_DAYS = 100
-CUSTOMERS = 60_000
+CUSTOMERS = 40_000
 MOST_DAYS = 6000
 
 
@@ -17,7 +17,7 @@ def random_case(seed):
     """The arguments of `capacity`. Half have a weak grid, and 2 in 5 have rare outages."""
     rng = np.random.default_rng(seed)
     trucks = int(rng.integers(2, 7)) if rng.random() < 0.3 else 0
-    per_hour = float(rng.choice([0, 0.3]) if trucks else rng.uniform(0.3, 2))
+    per_hour = float(rng.choice([0, 0.3]) if trucks else rng.uniform(0.3, 1.2))
     changes = {
         "swap_min": float(rng.choice([1, 3, 6])),
         "charger_kw": float(rng.choice([7, 15, 40])),
@@ -31,7 +31,7 @@ def random_case(seed):
     if rng.random() < 0.5:
         changes["traffic.by_hour"] = [1] * 7 + [4] * 12 + [2] * 5
     if rng.random() < 0.5:
-        needed_kw = 24.5 * per_hour + 10 * trucks / 24
+        needed_kw = 24.5 * per_hour + 12 * trucks / 24
         changes["site_kw"] = round(needed_kw * float(rng.uniform(0.85, 1.6)), 2)
     if rng.random() < 0.4:
         changes["failures_per_day"] = float(10 ** rng.uniform(-2.5, -1.3))

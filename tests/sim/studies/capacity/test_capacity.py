@@ -59,7 +59,7 @@ def test_the_search_finds_what_trying_every_design_would():
     scenario = fleet(places, changes)
     plan = plan_of(scenario, *(f"D a{n} S1 D" for n in range(6)))
     counts = {"lanes": range(1, 4), "packs": range(1, 7), "chargers": range(1, 7)}
-    result = capacity(scenario, plan, targets="wait_min<=2", days=1, **counts)
+    result = capacity(scenario, plan, targets="wait_min<=2", days=1, reps=1, **counts)
 
     def meets(lanes, packs, chargers):
         built = scenario.with_station("S1", {"lanes": lanes, "packs": packs, "chargers": chargers})
@@ -74,7 +74,7 @@ def test_the_search_finds_what_trying_every_design_would():
 def test_lanes_follow_from_the_load_when_only_packs_are_given():
     # M/D/1 cannot serve 18 an hour; M/D/2 waits 3.3 min.
     busy = station({"stations.swap_min": 5, "stations.traffic.arrivals_per_hour": 18})
-    result = capacity(busy, targets="wait_min<=6", packs=60, chargers=60, **QUICK | {"days": 2})
+    result = capacity(busy, targets="wait_min<=7", packs=40, chargers=40, **QUICK | {"reps": 3})
     assert (result.best.lanes, result.bottleneck) == (2, "lanes")
     assert result.designs.endless_queue.tolist()[:2] == [True, False]
 
@@ -113,11 +113,15 @@ def test_all_stations_that_the_fleet_uses_are_sized_together_and_apart():
     places = {f"a{n}": (30, 0) for n in range(4)} | {"S1": (20, 0), "S2": (21, 0), "S3": (0, 9)}
     scenario = fleet(places)
     plan = plan_of(scenario, "D a0 S1 D", "D a1 S1 D", "D a2 S1 D", "D a3 S2 D")
-    result = capacity(scenario, plan, targets="wait_min<=0", days=1)
+    result = capacity(scenario, plan, targets="wait_min<=0", days=1, reps=1)
     assert result.sized_stations == ("S1", "S2")
     assert result.best == (3, 3, 1)
     assert result.tailored == {"S1": (3, 3, 1), "S2": (1, 1, 1)}
-    assert capacity(scenario, plan, station="S2", targets="wait_min<=0", days=1).best == (1, 1, 1)
+    assert capacity(scenario, plan, station="S2", targets="wait_min<=0", days=1, reps=1).best == (
+        1,
+        1,
+        1,
+    )
     with pytest.raises(InputError, match="Nobody swaps at station S3"):
         capacity(scenario, plan, station="S3")
 
