@@ -2,9 +2,12 @@
 
 import json
 import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from planner import read_plan
 from scenarios import build_scenario
 from sim import capacity, compare, harden, robustness, simulate
 from tests.scenarios.roads.towns import lon_lat, town
@@ -14,6 +17,7 @@ SCRIPT = "</script><script>window.harmed=1</script><!--"
 IMAGE = '<img src=x onerror="window.harmed=1">'
 LINK = '<a href="x">松江</a>'
 STATION = "S<b>%{x}$&lt;"
+VAN = "van<b>"
 CURRENCY = "<i>%{y}"
 
 CORNERS = {1: (0, 0), 2: (10, 0), 3: (10, 10), 4: (0, 20), 5: (-5, 0)}
@@ -69,6 +73,37 @@ def large_fleet():
     return simulate(scenario, direct_plan(scenario), days=1)
 
 
+def mixed_fleet():
+    """At a km a minute, a lorry drives 40 km and then 20 from one depot, and a van 20 from another.
+
+    The lorry uses 1% of its pack a km, and takes on 10% in its reload of half an hour.
+    """
+    east_km = {"West": 0, "a": 20, "b": -10, "East": 50, "c": 60}
+    sites = pd.DataFrame(
+        {"id": list(east_km), "kind": ["depot", "store", "store", "depot", "store"]}
+        | {"lat": 1, "lon": [10 + km / 111 for km in east_km.values()]}
+        | {"boxes": [None, 30, 30, None, 5], "site_kw": [None, None, None, 3, None]}
+    )
+    km = [[abs(start - end) for end in east_km.values()] for start in east_km.values()]
+    settings = {
+        "roads.speed_kmh": 60,
+        "day": {"trips": 2, "reload_min": 30},
+        "depot": {"top_up": True, "plug_kw": 10},
+        "vehicle": {"battery_kwh": 50, "kwh_per_km": 0.5},
+        "prices.driver_hour": 60,
+        "vehicle_types": {"lorry": {}, VAN: {"prices.vehicle_day": 100, "day.max_shift_min": 250}},
+    }
+    matrix = pd.DataFrame(km, index=list(east_km), columns=list(east_km))
+    scenario = build_scenario(sites, matrix=matrix, settings=settings)
+    routes = [
+        {"vehicle_type": "lorry", "stops": ["West", "a", "West", "b", "West"]},
+        {"vehicle_type": VAN, "stops": ["East", "c", "East"]},
+    ]
+    with TemporaryDirectory() as folder:
+        Path(folder, "plan.json").write_text(json.dumps({"routes": routes}))
+        return simulate(scenario, read_plan(Path(folder, "plan.json"), scenario), days=2)
+
+
 def _risky():
     scenario = near_the_line({"uncertainty.energy_cv": 0.1, "policy.recourse": False})
     return scenario, direct_plan(scenario)
@@ -82,6 +117,7 @@ RESULTS = {
     "stranding": stranding,
     "unlocated": unlocated,
     "large_fleet": large_fleet,
+    "mixed_fleet": mixed_fleet,
     "stations": lambda: simulate(station(ids=[STATION]), warmup_days=2, **_RUN),
     "capacity": lambda: capacity(station(), **_DESIGNS, **_RUN),
     "robustness": lambda: robustness(*_risky(), **_RUN),

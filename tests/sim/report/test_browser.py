@@ -22,6 +22,7 @@ OWN_CHARTS = {
     "fleet": ".chart",
     "stranding": "#chart-map",
     "large_fleet": "#day .chart",
+    "mixed_fleet": "#fleet .chart, #chart-depot, #chart-bill_by_type",
     "capacity": "#designs .chart",
     "robustness": "#weakest .chart, #stress .chart",
     "hardening": "#safety .chart",

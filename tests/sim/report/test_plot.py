@@ -10,6 +10,7 @@ MAIN_TITLES = {
     "fleet": "Routes",
     "stranding": "Routes",
     "large_fleet": "Routes",
+    "mixed_fleet": "Routes",
     "unlocated": "Charge through the day",
     "stations": "Queues and charged packs",
     "capacity": "Cost against waiting",
