@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from sim.studies.compare.study import compare
     from sim.studies.harden.result import Hardening
     from sim.studies.harden.study import harden
+    from sim.studies.locate.result import Location
+    from sim.studies.locate.study import locate
     from sim.studies.robustness.result import Robustness
     from sim.studies.robustness.study import robustness
     from sim.studies.simulate.result import Simulation
@@ -32,6 +34,7 @@ __all__ = [
     "Comparison",
     "DepotView",
     "Hardening",
+    "Location",
     "Robustness",
     "Simulation",
     "TruckView",
@@ -39,6 +42,7 @@ __all__ = [
     "capacity",
     "compare",
     "harden",
+    "locate",
     "open_results",
     "plot",
     "robustness",
@@ -60,6 +64,8 @@ __getattr__, __dir__ = on_first_use(
         "studies.compare.study": ("compare",),
         "studies.harden.result": ("Hardening",),
         "studies.harden.study": ("harden",),
+        "studies.locate.result": ("Location",),
+        "studies.locate.study": ("locate",),
         "studies.robustness.result": ("Robustness",),
         "studies.robustness.study": ("robustness",),
         "studies.simulate.result": ("Simulation",),

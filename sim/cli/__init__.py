@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from scenarios.errors import InputError
-from sim.cli import calibration, inputs, planning, studies
+from sim.cli import calibration, inputs, locating, planning, studies
 from sim.cli.invocation import Invocation
 from sim.cli.options import BAD_INPUT
 from sim.cli.terminal import complain, plain_warnings
@@ -27,7 +27,7 @@ app = typer.Typer(
 for _command in (
     studies.run, inputs.init, inputs.check, inputs.distances, planning.plan, studies.simulate,
     studies.capacity, studies.robustness, studies.harden, studies.compare,
-    calibration.calibrate, studies.report,
+    locating.locate, calibration.calibrate, studies.report,
 ):  # fmt: skip
     app.command()(_command)
 

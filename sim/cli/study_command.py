@@ -52,8 +52,8 @@ class StudyOptions:
         from sim.report.saving import publish
         from sim.store import ResultsFolder, file_names
 
-        # The plan that is given may lie in the folder, edited. Only `harden` makes another.
-        kept = self.plan_file if name != "hardening" else None
+        # The plan that is given may lie in the folder, edited. Some studies make another.
+        kept = self.plan_file if name not in ("hardening", "location") else None
         invocation = self.context.obj
         try:
             with ResultsFolder(out, file_names(name), kept) as folder, progress_bar() as progress:

@@ -20,6 +20,7 @@ from sim.report.labels import (
     spelt_out,
     telling,
 )
+from sim.report.sections.location import curve_points
 from sim.studies.evidence import wording
 from sim.studies.evidence.results import Result
 from sim.world import BILL_PARTS
@@ -94,6 +95,7 @@ class _Tables:
             "robustness": self._robustness,
             "capacity": self._capacity,
             "hardening": self._hardening,
+            "location": self._location,
             "comparison": self._comparison,
         }[self._summary["study"]]()
 
@@ -220,11 +222,34 @@ class _Tables:
             ["Station, sized apart", *counts],
             [(station, *design.values()) for station, design in summary["tailored"].items()],
         )
+        self._accounts()
+
+    def _accounts(self) -> None:
         accounts = {
             site: {name: v if isinstance(v, dict) else {"mean": v} for name, v in own.items()}
-            for site, own in summary["owner"].items()
+            for site, own in self._summary["owner"].items()
         }
         self._by_row("Owner's account", accounts, _ACCOUNT)
+
+    def _location(self) -> None:
+        summary = self._summary
+        costs = ("plan_per_day", "sites_per_day", "total_per_day")
+        print_table(
+            ["Sites>", "Build", "Trucks>", "Plan>", "Sites' cost>", "Total a day>", ""],
+            [
+                (
+                    point["stations"],
+                    " ".join(point["open"]) or "none",
+                    point["vehicles"],
+                    *(f"{point[key]:,.2f}" for key in costs),
+                    "chosen" * (point["open"] == summary["open"]),
+                )
+                for point in curve_points(summary)
+            ],
+            50,
+        )
+        if summary["designs"]:
+            self._accounts()
 
     def _hardening(self) -> None:
         summary = self._summary

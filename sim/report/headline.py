@@ -16,6 +16,7 @@ _KINDS = {
     "robustness": "Robustness",
     "capacity": "Station sizing",
     "hardening": "A safer plan",
+    "location": "Where to build",
     "comparison": "Comparison",
 }
 _MOST_CARDS = 6
@@ -38,7 +39,12 @@ class Headline(NamedTuple):
 
 def headline(run: Run) -> Headline:
     answer, *detail = _SENTENCE_END.split(run.summary["answer"], maxsplit=1)
-    cards = {"capacity": _design_cards, "hardening": _safety_cards, "comparison": _variant_cards}
+    cards = {
+        "capacity": _design_cards,
+        "hardening": _safety_cards,
+        "comparison": _variant_cards,
+        "location": _site_cards,
+    }
     shown = cards.get(run.study, _simulation_cards)(run)[:_MOST_CARDS]
     return Headline(_KINDS[run.study], _facts(run), answer, "".join(detail), shown)
 
@@ -107,6 +113,21 @@ def _safety_cards(run: Run) -> list[Card]:
         cards += _cards(run, summary["baseline"]["metrics"], [name], " before")
         cards += _cards(run, summary["metrics"], [name], " after")
     return cards + _cards(run, summary["metrics"], ["cost_per_day", "swaps_per_day"], " after")
+
+
+def _site_cards(run: Run) -> list[Card]:
+    summary, unit = run.summary, f"{run.currency} a working day"
+    built = Reading(f"{len(summary['open']):,}")
+    cards = [
+        Card("Sites to build", built, f"of {counted(len(summary['candidates']), 'candidate')}")
+    ]
+    for label, key in (("Plan and sites", "total_per_day"), ("Sites alone", "sites_per_day")):
+        cards.append(Card(label, Reading(f"{summary[key]:,.2f}"), unit))
+    if summary["designs"]:
+        equipment = {"mean": summary["equipment_cost_per_day"]}
+        cards.append(_card(run.measure("equipment_cost_per_day"), equipment))
+    risks = nonzero(["stranded_share", "unserved_share", "late_share"], run.metrics)
+    return cards + _cards(run, run.metrics, [*risks, "swaps_per_day", "deep_share"])
 
 
 def _variant_cards(run: Run) -> list[Card]:

@@ -23,7 +23,7 @@ class MapGeometry:
         self._stored = run.stored.geometry
         degrees = np.array([(site["lon"], site["lat"]) for site in run.sites.values()])
         self._origin = np.array([degrees[0, 0], degrees[:, 1].mean()])
-        points = self._project(degrees)
+        points = self.project(degrees)
         self.sites: dict[str, Floats] = dict(zip(run.sites, points, strict=True))
         self._tolerance_km = np.ptp(points, axis=0).max() * _DETAIL
         self._streets = {_arc(each): each["points"] for each in self._stored["arcs"]}
@@ -31,7 +31,7 @@ class MapGeometry:
 
     def road_outline(self) -> str:
         """The network as one SVG path; empty if there is none."""
-        points = self._project(joined(map(np.array, self._stored["roads"])))
+        points = self.project(joined(map(np.array, self._stored["roads"])))
         is_gap = np.isnan(points[:, 0])
         pens = np.where(np.roll(is_gap, 1), "M", "L")[~is_gap].tolist()
         rounded = points[~is_gap].round(3).tolist()
@@ -42,11 +42,11 @@ class MapGeometry:
         arc = _arc(leg)
         if arc not in self._paths:
             streets = self._streets.get(arc)
-            line = self._project(streets) if streets else [self.sites[site] for site in arc[1:]]
+            line = self.project(streets) if streets else [self.sites[site] for site in arc[1:]]
             self._paths[arc] = self._thinned(np.array(line))
         return self._paths[arc]
 
-    def _project(self, degrees: ArrayLike) -> Floats:
+    def project(self, degrees: ArrayLike) -> Floats:
         offsets = (np.asarray(degrees, dtype=float) - self._origin + 180) % 360 - 180
         return offsets * _KM_A_DEGREE * [np.cos(np.radians(self._origin[1])), 1]
 

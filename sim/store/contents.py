@@ -42,6 +42,7 @@ _STUDY_TABLES = {
     ),
     "capacity": ("designs", "curve", "stations", "owner"),
     "hardening": ("changes", "candidates", "metrics"),
+    "location": ("curve", "candidates", "owner", "metrics"),
     "comparison": ("variants", "differences", "stations", *_GROUPS),
 }
 _ALWAYS = (

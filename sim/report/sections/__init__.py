@@ -13,6 +13,7 @@ from sim.report.sections import (
     events,
     fleet,
     hardening,
+    location,
     robustness,
     route_map,
     stations,
@@ -25,6 +26,7 @@ _STUDIES: dict[str, Callable[[Run], list[Section]]] = {
     "capacity": capacity.sections,
     "comparison": comparison.sections,
     "hardening": hardening.sections,
+    "location": location.sections,
     "robustness": robustness.sections,
 }
 

@@ -36,14 +36,14 @@ def chart(run: Run, days: Sequence[list[TruckDay]]) -> Map | None:
         return None
     geometry = MapGeometry(run)
     roads = geometry.road_outline()
-    sites = _site_traces(run, geometry)
+    sites = site_traces(run, geometry)
     figures, replays = [], []
     for trucks in days:
         paths = _driven_paths(geometry, trucks)
         routes, spots = _route_traces(trucks, paths)
         traces = [*routes, *sites, *_strandings(trucks, paths)]
         reach = joined([*(leg for own in paths for leg in own), *geometry.sites.values()])
-        figures.append(_figure(traces, reach, roads))
+        figures.append(figure(traces, reach, roads))
         replays.append(_replay(run, trucks, spots))
     caption = "" if roads else "There is no road network, so legs are drawn as straight lines."
     if max(map(len, days)) > len(style.TRUCK_COLOURS):
@@ -84,13 +84,14 @@ def _route_traces(
         spots.append((list(parts).index(colour), stops))
     is_few = len(trucks) <= len(style.TRUCK_COLOURS)
     traces = [
-        _line(np.vstack(own), colour, 3 if is_few else 1.4) | {"opacity": 0.85 if is_few else 0.7}
+        line_trace(np.vstack(own), colour, 3 if is_few else 1.4)
+        | {"opacity": 0.85 if is_few else 0.7}
         for colour, own in parts.items()
     ]
     return traces, spots
 
 
-def _line(points: Floats, colour: str, width: float) -> Trace:
+def line_trace(points: Floats, colour: str, width: float) -> Trace:
     line = {"color": colour, "width": width}
     return {"mode": "lines", **_positions(points), "line": line, "hoverinfo": "skip"}
 
@@ -100,7 +101,7 @@ def _positions(points: Any) -> dict[str, Any]:
     return {"x": style.numbers(east, _DECIMALS), "y": style.numbers(north, _DECIMALS)}
 
 
-def _markers(
+def markers(
     name: str, points: Any, labels: Sequence[str], look: tuple[str, int, str, str]
 ) -> Trace:
     symbol, size, fill, edge = look
@@ -114,7 +115,7 @@ def _markers(
     }
 
 
-def _site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
+def site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
     groups = defaultdict(list)
     for site_id, site in run.sites.items():
         is_unserved = site_id in run.manifest["unserved"]
@@ -127,7 +128,7 @@ def _site_traces(run: Run, geometry: MapGeometry) -> list[Trace]:
         "Depot": ("square", 16, style.INK, "white"),
     }
     return [
-        _markers(
+        markers(
             name,
             [geometry.sites[at] for at in ids],
             [f"{name} {run.place(at)}" for at in ids],
@@ -145,10 +146,10 @@ def _strandings(trucks: list[TruckDay], paths: list[list[Floats]]) -> list[Trace
         if truck.is_stranded
     }
     look = ("x", 15, style.TROUBLE, "white")
-    return [_markers("Stranded", list(ends.values()), list(ends), look)] if ends else []
+    return [markers("Stranded", list(ends.values()), list(ends), look)] if ends else []
 
 
-def _figure(traces: list[Trace], reach: Floats, roads: str) -> Figure:
+def figure(traces: list[Trace], reach: Floats, roads: str) -> Figure:
     low, high = np.nanmin(reach, axis=0), np.nanmax(reach, axis=0)
     side_km = max((high - low).max(), 0.1)
     low, high = low - side_km * _MARGINS, high + side_km * _MARGINS
