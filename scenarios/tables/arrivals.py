@@ -30,6 +30,7 @@ from scenarios.tables.columns.vocabulary import LOG_ASIDES, LOG_FIELDS
 from scenarios.tables.columns.words import says
 from scenarios.tables.files.grid import Grid, frame_grid
 from scenarios.tables.files.reading import Reading
+from scenarios.wording import counted
 
 _SHEET_KEY = "tables.log_sheet"
 _DOUBTS = (
@@ -140,6 +141,7 @@ def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
     is_guessed = "time" not in table or columns["time"].is_inferred
     if is_guessed and holds(table.sample("date"), "clock"):  # its dates have times of their own
         columns["time"] = columns.pop("date")
+    _refuse_split_moments(table)
     table.require("time", "the time of arrival")
     for name in filter(table.__contains__, ("time", "date", "day")):
         table.report_blanks(name)
@@ -157,8 +159,38 @@ def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
         _refuse_unread_dates(table)
         if "day" in table:
             minutes += (np.array(table.read("day", _day_number), dtype=float) - 1) * DAY_MIN
+        else:
+            _warn_of_several_days(table, minutes)
     table.note(f"arrivals from day 1 to day {int(np.nan_to_num(minutes).max() // DAY_MIN) + 1:,}")
     return minutes, None
+
+
+def _refuse_split_moments(table: Table) -> None:
+    """Of a moment in five columns, the day and the minute alone would pass for a whole one."""
+    has_dates = "date" in table or holds(table.sample("time"), "date")
+    is_split = not holds(table.sample("time"), "clock") and all(
+        any(says(header, part) for header in table.headers) for part in ("^hour$", "^minute$")
+    )
+    clues = "|".join(["^month$"] * (not has_dates) + ["^(hour|minute)$"] * is_split)
+    for column in table.unread():
+        if says(column.header, clues) and len(table.sample(column)) > 1:
+            raise InputError(
+                f"{table.place}: column {shown(column.header)} is part of a date or a time that "
+                "is split up. Join the parts in one column, as in 2024-03-01 08:30, or add it to "
+                "tables.log_ignore."
+            )
+
+
+def _warn_of_several_days(table: Table, minutes: Floats) -> None:
+    """Times that run in order, and then start again from the morning, are those of several days."""
+    steps = np.diff(minutes[~np.isnan(minutes)])
+    steps = steps if (steps >= 0).sum() >= (steps <= 0).sum() else -steps
+    restarts = int((steps < -DAY_MIN / 4).sum())
+    if restarts and (steps < 0).mean() < 0.2 and len(table.sample("station")) <= 1:
+        warn(
+            f"{table.place}: the times start again {counted(restarts, 'time')}, as on a new day, "
+            'but all are read as those of day 1. If they are not, add a column "date" or "day".'
+        )
 
 
 def _refuse_unread_dates(table: Table) -> None:
@@ -167,7 +199,7 @@ def _refuse_unread_dates(table: Table) -> None:
         column
         for column in table.unread()
         if len(sample := table.sample(column)) > 1
-        and (holds(sample, "date") or says(column.header, r"\b(date|day)\b|日期"))
+        and (holds(sample, "date") or says(column.header, r"\b(date|(week)?day)\b|日期|星期"))
     ]
     if dated and "day" not in table:
         table.claim(column.position for column in dated)

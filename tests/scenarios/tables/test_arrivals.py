@@ -78,6 +78,10 @@ def test_logs_as_charging_systems_export_them(tmp_path, content):
 def test_days_are_never_folded_into_one(tmp_path):
     content = "a,b,t\n2024-03-13,2024-03-13,8:30\n2024-03-14,2024-03-15,1:00"
     assert 'Set tables.log_columns.date to "a" or "b"' in refusal(logs, tmp_path, content)
+    split = "Month,Day,Hour,Minute\n3,31,8,30\n4,1,9,15"
+    assert "Join the parts" in refusal(logs, tmp_path, split)
+    undated = "time\n" + "".join(f"{hour}:00\n" for hour in range(6, 20)) * 3
+    assert "start again 2 times" in told(logs, tmp_path, undated)[1]
     dates_alone = {"tables.log_columns.time": "a"}
     assert "no time of day" in told(refusal, logs, tmp_path, content, SITES, dates_alone)[0]
 

@@ -17,6 +17,8 @@ TYPED = {
     "stop list": "route,site\n1,0\n1,9\n1,6\n1,0\n2,0\n2,2\n2,0",
     "route named once": "Vehicle,Stop\nA,0\n,9\n,6\n,0\nB,0\n,2\n,0",
     "shuffled": "route,stop,id\n1,3,6\n2,1,0\n1,1,0\n2,2,2\n1,10,0\n1,2,9\n2,3,0",
+    "exported": "ROUTE_CODE,STOP_SEQ,CUST_NO,ETA\n1,1,0,\n1,3,6,9:00\n1,2,9,8:30\n1,4,0,\n"
+    "2,1,0,\n2,2,2,8:20\n2,3,0,",
     "workbook": xlsx({"Plan": [[0, 9, 6, 0], [0, 2, 0]]}),
 }
 
