@@ -69,6 +69,32 @@ def surface():
     }
 
 
+def stored_surface(results):
+    """A study's JSON keys and columns, without the bounds of figures."""
+    summary, study = results.summary, results.summary["study"]
+    tables = (name for name in results.table_names if name not in COLUMNS)
+    return {
+        f"results of {study}: keys": [
+            *summary,
+            *(f"metrics.{n}" for n in summary.get("metrics", ())),
+        ],
+        **{
+            f"results of {study}: {name}.csv": [
+                column for column in results.table(name) if not column.endswith(("_low", "_high"))
+            ]
+            for name in tables
+        },
+    }
+
+
+def check_pinned(results):
+    today = stored_surface(results)
+    for pinned in SURFACES:
+        for thing, names in json.loads(pinned.read_text()).items():
+            if thing.startswith(f"results of {results.summary['study']}:"):
+                assert set(names) <= set(today[thing]), thing
+
+
 def parameters(function):
     return [
         f"{position}:{each.name}" if each.kind == each.POSITIONAL_OR_KEYWORD else each.name
@@ -123,7 +149,7 @@ def test_every_released_name_flag_key_and_attribute_is_still_there(pinned):
     for thing, names in released.items():
         if "options" in names:  # which stood for the keywords that all studies share
             names = {*names, *released["study keywords"]} - {"options"}
-        assert set(names) <= set(today[thing]), thing
+        assert thing.startswith("results of") or set(names) <= set(today[thing]), thing
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=name_of)
@@ -175,6 +201,14 @@ def test_stored_results_open_and_their_command_still_gives_every_key_and_column(
     assert sorted(path for path in lost if not path.startswith(undecided)) == []
     for name in old.table_names:
         assert set(old.table(name)) <= set(new.table(name)), name
+    if sample == WEEK and study != "stranded":
+        check_pinned(new)
+
+
+def test_locate_gives_every_pinned_key_and_column(tmp_path):
+    scenario = scenarios.load_scenario(WEEK / "scenario.toml", {"stations.site_cost_day": 10})
+    sim.save_results(sim.locate(scenario, iterations=20, days=2, reps=2, workers=1), tmp_path)
+    check_pinned(sim.open_results(tmp_path))
 
 
 @pytest.mark.parametrize("study", ["simulate", "stranded"])
