@@ -163,8 +163,8 @@ class Depot:
             truck.account.charge(truck.day, "depot", kwh, price_kwh)
             cost += kwh * price_kwh
             grid_kwh += kwh
-        truck.account.draw(truck.day, grid_kwh)
         if truck.day >= context.days.first_counted:
+            truck.account.grid_kwh += grid_kwh
             self.grid_kwh += grid_kwh
             self.cost += cost
         if context.rows:

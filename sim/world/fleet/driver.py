@@ -4,8 +4,8 @@ import math
 
 from sim.world.fleet.drive import Drive
 from sim.world.fleet.legs import REFILLS, Leg, Stop
+from sim.world.fleet.loading import Leftover
 from sim.world.fleet.logbook import Logbook
-from sim.world.fleet.orders import Leftover
 from sim.world.fleet.routing import Itinerary
 from sim.world.fleet.workday import Workday
 from sim.world.stations.roster import Roster
@@ -14,11 +14,6 @@ from sim.world.stations.site import RefillSite
 
 class Driver:
     """Follows the plan whatever happens, but waits for a closed site only if it will open."""
-
-    start_min = 0.0  # of the shift, on the world's clock
-    has_diverted = False
-    setback = ""  # why the latest refill gave less than the plan counts on
-    _tried: tuple[int, tuple[int, ...]] = (0, ())
 
     def __init__(
         self,
@@ -37,6 +32,11 @@ class Driver:
         self.step = 0  # the position in `legs` of the next one
         self.stations = stations
         self.logbook = logbook
+        self.start_min = 0.0  # of the shift, on the world's clock
+        self.has_diverted = False
+        self.setback = ""  # why the latest refill gave less than the plan counts on
+        self.accepted_kwh = 0.0  # a shortfall before the next refill that no placement avoids
+        self._tried: tuple[int, tuple[int, ...]] = (0, ())
 
     def must_think(self) -> bool:
         """Whether the next leg is in doubt. Asked before each one, so it must be quick."""
@@ -48,8 +48,9 @@ class Driver:
     def review_refills(self, reason: str) -> None:
         """Place the remaining refills anew."""
 
-    def take_along(self, leftover: Leftover) -> None:
-        """Put what can go of `leftover` onto the trip that is being loaded."""
+    def take_along(self, leftover: Leftover) -> Leftover:
+        """Put what can go of `leftover` onto the trip that is being loaded, and give the rest."""
+        return leftover
 
     def wanted_kwh(self, stop: Stop) -> float:
         """How much to take at the charger that the truck has just reached."""
@@ -61,7 +62,7 @@ class Driver:
 
     def refilled(self, setback: str) -> None:
         """Called after each refill, and after each that was tried in vain."""
-        self.setback = setback
+        self.setback, self.accepted_kwh = setback, 0.0
 
     def leave(self, site: RefillSite, setback: str) -> None:
         """Called on driving away from a station or a charger."""

@@ -30,8 +30,7 @@ def truck_figures(
     """Those that the trucks of one type have as well as the whole fleet."""
     days, factors = context.days, context.settings.emissions
     cost = sum(ledger.mean_by_item(vehicle_type).values()) * days.count
-    grid_kwh = sum(kwh for name, kwh in ledger.grid_kwh.items() if vehicle_type in (None, name))
-    co2_kg = grid_kwh * factors.grid_kg_kwh + total.fuel_l * factors.fuel_kg_l
+    co2_kg = ledger.grid_kwh(vehicle_type) * factors.grid_kg_kwh + total.fuel_l * factors.fuel_kg_l
     shares = {
         "deep_share": (total.deep_days, total.shifts),
         "stranded_share": (total.stranded_days, total.shifts),

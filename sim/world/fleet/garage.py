@@ -11,7 +11,7 @@ from sim.world.fleet.routing import Routing
 from sim.world.fleet.subfleet import Subfleet
 from sim.world.fleet.tally import FleetTally
 from sim.world.run.context import Context
-from sim.world.run.ledger import Account, Ledger
+from sim.world.run.ledger import Ledger
 from sim.world.run.random_streams import DailyDraws
 
 
@@ -74,7 +74,7 @@ class Garage:
         truck = self.trucks[number] = Truck(
             name=str(number),
             pack=packs.make(vehicle.start_kwh / vehicle.battery_kwh),
-            account=Account(self._ledger, str(number), vehicle.type_name),
+            account=self._ledger.open_account(str(number), vehicle.type_name),
             deep_soc=subfleet.deep_soc,
             deep_surcharge_kwh=depot_deep_surcharge(subfleet.settings),
             site=vehicle.depot,

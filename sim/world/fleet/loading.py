@@ -1,4 +1,4 @@
-"""Fitting a day's goods onto the trips of a routing, and laying the routes out with them."""
+"""Loading a routing's trucks with a day's goods, and laying its routes out with them."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -8,8 +8,11 @@ import numpy as np
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats
 from sim.world.fleet.legs import Leg, Stop
-from sim.world.fleet.routing import Itinerary, Routing, fitting_share
+from sim.world.fleet.packing import Backlog, fit_drops, fit_pickups
+from sim.world.fleet.routing import Itinerary, Routing
 from sim.world.fleet.subfleet import Subfleet
+
+NO_ROOM = "no room on the truck"
 
 
 class Load(NamedTuple):
@@ -19,77 +22,118 @@ class Load(NamedTuple):
     skips_stores: bool
 
 
-def fit_drops(routing: Routing, new: Floats, carried: Floats) -> Floats:
-    """What each call delivers of its part of the day's orders and of those carried over."""
-    drops = new + carried
-    if len(drops):
-        is_over = np.add.reduceat(drops, routing.trip_starts) > routing.trip_limits + SLACK
-        for trip in np.flatnonzero(is_over.any(axis=1)).tolist():
-            rows = routing.trip_rows(trip)
-            drops[rows] = _ration(new[rows], carried[rows], routing.trip_limits[trip])
-    return drops
+class Leftover(NamedTuple):
+    """Goods for which their trip had no room, and which wait for a later one of the same truck."""
+
+    store: int
+    trip: int  # of the plan, from 0
+    goods: Floats
+    due: Floats  # the part that the day's own order still lacks
 
 
-def fit_pickups(routing: Routing, drops: Floats, wanted: Floats) -> Floats:
-    """What each call picks up: as much as the drops so far have made room for."""
-    if not wanted.any():
-        return wanted
-    starts, trip_of = routing.trip_starts, routing.trip_of
-    gained = np.cumsum(wanted - drops, axis=0)
-    gained -= (gained - (wanted - drops))[starts][trip_of]
-    room = routing.trip_limits - np.add.reduceat(drops, starts)
-    pickups = wanted.copy()
-    for trip in np.unique(trip_of[(gained > room[trip_of] + SLACK).any(axis=1)]).tolist():
-        rows, left = routing.trip_rows(trip), room[trip]
-        for drop, pickup in zip(drops[rows], pickups[rows], strict=True):
-            pickup *= fitting_share(pickup, left + drop)
-            left = left + drop - pickup
-    return pickups
+class Shortfall(NamedTuple):
+    """An order or a pickup that is known in the morning not to be served in full."""
+
+    store: int
+    route: int | None
+    event: str
+    reason: str
 
 
-def _ration(new: Floats, carried: Floats, limits: Floats) -> Floats:
-    """Whole new orders in driving order, then as much of the rest as there is room for."""
-    goods, room = np.zeros_like(new), limits.copy()
-    for position, order in enumerate(new):
-        if (order <= room + SLACK).all():
-            goods[position] = order
-            room -= order
-    for position, rest in enumerate(new - goods + carried):
-        part = rest * fitting_share(rest, room)
-        goods[position] += part
-        room -= part
-    return goods
+class Loading(NamedTuple):
+    """How a day's goods were shared out. Lists are by route."""
+
+    loads: list[Load]
+    leftovers: dict[int, list[Leftover]]
+    shortfalls: list[Shortfall]
+    due: frozenset[int]  # the stores with an order of this day
+    orders: list[int]  # how many of those each route has
+    has_work: list[int]  # whether it has any goods to move, old or new
+    carried: tuple[Floats, Floats]  # the deliveries and the pickups that are left for later days
 
 
 class Loader:
-    """Lays a route out anew only when its goods, its weather or its terms have changed."""
+    """Works out anew only what has changed since the day before, which often is nothing."""
 
     def __init__(self, routing: Routing) -> None:
         self.routing = routing
+        self._latest: tuple[list[bytes], Loading] | None = None
+        self._subfleets: Sequence[Subfleet] = ()
         self._loads = [Load([], False)] * len(routing.routes)
         self._goods: tuple[Floats, Floats] | None = None
-        self._made_for: list[tuple[object, object]] = []
 
-    def loads(self, subfleets: Sequence[Subfleet], drops: Floats, pickups: Floats) -> list[Load]:
-        routing = self.routing
-        made_for: list[tuple[object, object]] = [(each.legs, each.windows) for each in subfleets]
-        if self._goods is None or not _are_same(made_for, self._made_for):
-            changes = [1] * len(routing.routes)
-        else:
+    def load(self, subfleets: Sequence[Subfleet], deliveries: Backlog, pickups: Backlog) -> Loading:
+        if not self._subfleets or any(
+            today.legs is not before.legs or today.terms is not before.terms
+            for today, before in zip(subfleets, self._subfleets, strict=True)
+        ):
+            self._subfleets, self._latest, self._goods = subfleets, None, None
+        waiting = [goods.tobytes() for goods in (*deliveries, *pickups)]
+        if self._latest is None or self._latest[0] != waiting:
+            self._latest = waiting, self._share_out(deliveries, pickups)
+        return self._latest[1]
+
+    def _share_out(self, deliveries: Backlog, pickups: Backlog) -> Loading:
+        routing, problem = self.routing, self.routing.problem
+        stores, shares = routing.stores, routing.shares_on(self._subfleets)
+        out = routing.within_plan(shares, deliveries.pending, problem.demand)
+        back = routing.within_plan(shares, pickups.pending, problem.pickups)
+        new, carried = deliveries.new[stores] * out, deliveries.carried[stores] * out
+        drops = fit_drops(routing, new, carried)
+        taken = fit_pickups(routing, drops, pickups.pending[stores] * back)
+        loads = self._lay_out_routes(drops, taken)
+        leftovers: dict[int, list[Leftover]] = {}
+        sent = drops.copy()
+        for row in np.flatnonzero((drops < new + carried - SLACK).any(axis=1)).tolist():
+            route, trip = routing.route_of.item(row), routing.trip_number.item(row)
+            if any(leg.stop.trip > trip for leg in loads[route].legs):
+                sent[row] = new[row] + carried[row]
+                rest, due = sent[row] - drops[row], np.maximum(new[row] - drops[row], 0)
+                leftovers.setdefault(route, []).append(Leftover(stores.item(row), trip, rest, due))
+        undelivered, short_drops = deliveries.less(routing.by_site(sent))
+        uncollected, short_pickups = pickups.less(routing.by_site(taken))
+        is_due = (deliveries.new + pickups.new).sum(axis=1) > 0
+        has_work = (deliveries.pending + pickups.pending).sum(axis=1) > 0
+        return Loading(
+            loads=loads,
+            leftovers=leftovers,
+            shortfalls=[
+                *(self._shortfall(store, "undelivered", shares) for store in short_drops),
+                *(self._shortfall(store, "uncollected", shares) for store in short_pickups),
+            ],
+            due=frozenset(np.flatnonzero(is_due).tolist()),
+            orders=routing.by_route(is_due[stores] & routing.is_first_call),
+            has_work=routing.by_route(has_work[stores]),
+            carried=(undelivered, uncollected),
+        )
+
+    def _lay_out_routes(self, drops: Floats, pickups: Floats) -> list[Load]:
+        routing, changes = self.routing, [1] * len(self.routing.routes)
+        if self._goods is not None:
             is_changed = (drops != self._goods[0]) | (pickups != self._goods[1])
             changes = routing.by_route(is_changed.any(axis=1))
-        self._goods, self._made_for = (drops, pickups), made_for
-        if any(changes):
-            goods = list(zip(drops.tolist(), pickups.tolist(), strict=True))
-            self._loads = [
-                _lay_out(route, subfleets[route.subfleet], goods[route.rows]) if changed else load
-                for route, changed, load in zip(routing.routes, changes, self._loads, strict=True)
-            ]
+        self._goods = drops, pickups
+        goods = list(zip(drops.tolist(), pickups.tolist(), strict=True)) if any(changes) else []
+        self._loads = [
+            _lay_out(route, self._subfleets[route.subfleet], goods[route.rows]) if changed else load
+            for route, changed, load in zip(routing.routes, changes, self._loads, strict=True)
+        ]
         return self._loads
 
-
-def _are_same(these: list[tuple[object, object]], those: list[tuple[object, object]]) -> bool:
-    return all(a is c and b is d for (a, b), (c, d) in zip(these, those, strict=True))
+    def _shortfall(self, store: int, event: str, shares: Floats) -> Shortfall:
+        routing = self.routing
+        rows = np.flatnonzero(routing.stores == store)
+        if not len(rows):
+            return Shortfall(store, None, event, "on no route")
+        row = rows[shares[rows, 0].argmin()]
+        route, reason = routing.route_of.item(row), NO_ROOM
+        if not routing.routes[route].has_truck:
+            reason = "no truck for its route"
+        elif not shares[row, 0]:
+            reason = "its truck's type may not call"
+        elif shares[rows].sum() < 1 - SLACK:
+            reason = "only partly on a route"
+        return Shortfall(store, route, event, reason)
 
 
 def _lay_out(

@@ -8,7 +8,7 @@ from planner.model.driving import SLACK, refill_min
 from sim.world.fleet.driver import Driver
 from sim.world.fleet.later_trips import room_on, ways_to_add
 from sim.world.fleet.legs import Stop, goods_ready_min, loads_kg
-from sim.world.fleet.orders import Leftover
+from sim.world.fleet.loading import Leftover
 from sim.world.fleet.routing import fitting_share
 from sim.world.stations.site import RefillSite
 
@@ -16,32 +16,34 @@ from sim.world.stations.site import RefillSite
 class WatchfulDriver(Driver):
     """Places the rest of the day's refills anew on foreseeing that a limit will be broken."""
 
-    _accepted_kwh = 0.0  # a shortfall before the next refill that no placement avoids
-
     def must_think(self) -> bool:
-        return self._shortfall_kwh() > self._accepted_kwh + SLACK
+        leg = self.legs[self.step]
+        need_kwh = leg.need_kwh + leg.ahead_kwh * self.drive.consumption
+        if need_kwh <= self.truck.pack.level_kwh and leg.beyond is None:  # as on most legs
+            return False
+        return self._shortfall_kwh() > self.accepted_kwh + SLACK
 
     def think(self) -> None:
         self.review_refills(self._cause())
         # From the next store on, the station just left is a choice again.
         is_planned = self.day.subfleet.vehicle.policy == "planned"
         if is_planned and self.truck.site not in self.stations.sites:
-            self._accepted_kwh = max(self._shortfall_kwh(), 0.0)
+            self.accepted_kwh = max(self._shortfall_kwh(), 0.0)
 
     def review_refills(self, reason: str) -> None:
         if stops := self._place(self.calls_ahead(), _is_down, best_effort=True):
             self._divert(stops, reason)
 
-    def take_along(self, leftover: Leftover) -> None:
+    def take_along(self, leftover: Leftover) -> Leftover:
         """Only where the rest of the day still keeps its windows, its hours and its charge."""
         subfleet, calls = self.day.subfleet, self.calls_ahead()
         goods = leftover.goods * fitting_share(leftover.goods, room_on(calls, subfleet))
         for wider in ways_to_add(calls, subfleet, leftover.store, goods) if goods.any() else ():
             if stops := self._place(wider, _is_down, best_effort=False):
                 self.follow(stops)
-                leftover.goods, leftover.due = leftover.goods - goods, leftover.due - goods
                 self.logbook.note("later_trip", f"goods for {subfleet.problem.ids[leftover.store]}")
-                return
+                return leftover._replace(goods=leftover.goods - goods, due=leftover.due - goods)
+        return leftover
 
     def wanted_kwh(self, stop: Stop) -> float:
         """More than was planned, if it takes more to get to the next refill or home."""
@@ -65,9 +67,6 @@ class WatchfulDriver(Driver):
             return wait_min < math.inf
         self._divert(stops, reason)
         return False
-
-    def refilled(self, setback: str) -> None:
-        self.setback, self._accepted_kwh = setback, 0.0
 
     def _shortfall_kwh(self, looks_beyond: bool = True) -> float:
         leg, pack, consumption = self.legs[self.step], self.truck.pack, self.drive.consumption

@@ -83,7 +83,8 @@ def _settle(driver: Driver, site: RefillSite, arrival: Arrival) -> None:
     pack = truck.pack = arrival.pack
     wait_min, vehicle = arrival.start_min - arrival.arrive_min, driver.day.subfleet.vehicle
     totals.add_cycle(arrival.depth, arrival.wear_cost)
-    truck.account.draw(driver.day.number, arrival.received_kwh / site.settings.efficiency)
+    if arrival.counted:
+        truck.account.grid_kwh += arrival.received_kwh / site.settings.efficiency
     if arrival.handed_in:
         totals.swaps += 1
         totals.wait_min += wait_min

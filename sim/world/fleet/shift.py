@@ -1,8 +1,5 @@
 """One truck's day: set out, drive, deliver, refill, reload, come home, plug in."""
 
-from collections.abc import Generator
-from typing import Any
-
 import simpy
 
 from planner.model.driving import SLACK
@@ -46,7 +43,10 @@ class Shift:
 
     def run(self, earlier: simpy.Process | None) -> Process:
         """`earlier` is the truck's shift of the day before, which may not be over."""
-        if (yield from self._wait_for_start(earlier)):
+        depart_min = self._day.midnight_min + self._driver.route.depart_min
+        if (earlier and earlier.is_alive) or depart_min > self._context.env.now + TOLERANCE_MIN:
+            yield from self._wait_for_start(earlier, depart_min)
+        if self._context.env.now < self._day.end_min:
             self._set_out()
             yield from self._drive_route()
             if self._drive.is_stranded:
@@ -60,23 +60,18 @@ class Shift:
         if self._truck.shift is self._context.env.active_process:  # else its next one is waiting
             self._depot.plug_in(self._truck)
 
-    def _wait_for_start(self, earlier: simpy.Process | None) -> Generator[simpy.Event, Any, bool]:
-        """False if the truck comes home too late to start at all."""
+    def _wait_for_start(self, earlier: simpy.Process | None, depart_min: float) -> Process:
         context, truck = self._context, self._truck
-        depart_min = self._day.midnight_min + self._driver.route.depart_min
         if earlier and earlier.is_alive:
             yield earlier
             truck.time_min = context.env.now
-            if truck.time_min >= self._day.end_min:
-                return False
-            if truck.time_min > depart_min + TOLERANCE_MIN:
-                self._logbook.note("late_start", "not home from the day before")
-            elif truck.time_min < depart_min - TOLERANCE_MIN:
+            if truck.time_min < depart_min - TOLERANCE_MIN:
                 self._depot.plug_in(truck, depart_min)
+            elif depart_min + TOLERANCE_MIN < truck.time_min < self._day.end_min:
+                self._logbook.note("late_start", "not home from the day before")
         if context.env.now < depart_min - TOLERANCE_MIN:
             yield context.until(depart_min)
         self._depot.unplug(truck)
-        return True
 
     def _set_out(self) -> None:
         driver, truck, pack = self._driver, self._truck, self._truck.pack
@@ -130,14 +125,10 @@ class Shift:
     def _serve(self, stop: Stop) -> float:
         """Deliver and pick up. Gives the time at which the service started."""
         truck, day, totals = self._truck, self._day, self._logbook.totals
-        arrive_min = truck.time_min - day.midnight_min
-        opens_min, late_min = service_start(day.subfleet.windows[stop.site], arrive_min)
-        start_min = day.midnight_min + opens_min if opens_min > arrive_min else truck.time_min
-        if late_min:
-            self._late += 1
-            totals.late_min += late_min
-            self._logbook.bill("late", late_min, day.subfleet.settings.prices.late_min)
-            self._logbook.note("late", f"{late_min:.0f} min after closing")
+        start_min, arrive_min = truck.time_min, truck.time_min - day.midnight_min
+        opens_min, closes_min = day.subfleet.windows[stop.site][0]
+        if not opens_min <= arrive_min <= closes_min:
+            start_min = self._await_window(stop.site, arrive_min)
         totals.deliveries += 1
         totals.delivered_kg += stop.drop[0]
         if pickup_kg := stop.pickup[0]:
@@ -145,6 +136,17 @@ class Shift:
             truck.returns_kg += pickup_kg
         truck.time_min = start_min + stop.service_min * day.service_noise[stop.site]
         return start_min
+
+    def _await_window(self, store: int, arrive_min: float) -> float:
+        """When service starts, for a truck that is outside the store's first window."""
+        day, logbook = self._day, self._logbook
+        start_min, late_min = service_start(day.subfleet.windows[store], arrive_min)
+        if late_min:
+            self._late += 1
+            logbook.totals.late_min += late_min
+            logbook.bill("late", late_min, day.subfleet.settings.prices.late_min)
+            logbook.note("late", f"{late_min:.0f} min after closing")
+        return day.midnight_min + start_min if start_min > arrive_min else self._truck.time_min
 
     def _reload(self, stop: Stop) -> Process:
         """Unload the returns, load the next trip, and top the pack up meanwhile."""
@@ -155,10 +157,11 @@ class Shift:
         else:
             truck.time_min += stop.service_min
         self._wait_for_goods()
-        for leftover in self._shipment.leftovers.get(self._route, ()):
+        leftovers = self._shipment.leftovers.get(self._route, [])
+        for at, leftover in enumerate(leftovers):
             if leftover.trip < stop.trip and leftover.goods.any():
                 yield self._context.until(truck.time_min)
-                self._driver.take_along(leftover)
+                leftovers[at] = self._driver.take_along(leftover)
 
     def _top_up(self, minutes: float) -> Process:
         context, truck, pack = self._context, self._truck, self._truck.pack

@@ -1,6 +1,7 @@
 """What the fleet did on the counted days, kept by truck."""
 
 import math
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
@@ -89,7 +90,7 @@ class Totals:
         self.wear_cost += wear_cost
 
 
-_SUMMED = [each.name for each in fields(Totals) if each.type in (int, float)]
+_sums_of = operator.attrgetter(*(each.name for each in fields(Totals) if each.type in (int, float)))
 
 
 class FleetTally:
@@ -126,10 +127,9 @@ class FleetTally:
         trucks = [self._by_truck[number] for number, home in self._homes.items() if home in homes]
         if vehicle_type is None and depot is None:
             trucks.append(self._by_truck[NO_TRUCK])
-        days = range(self._days.first_counted, self._days.last + 1)
-        out = [self._trucks_out[home] for home in homes]
-        sums = {name: sum(getattr(each, name) for each in trucks) for name in _SUMMED}
-        return Totals([sum(each[day] for each in out) for day in days], {}, **sums)
+        out = [[0] * (self._days.last + 1), *(self._trucks_out[home] for home in homes)]
+        trucks_out = list(map(sum, zip(*out, strict=True)))[self._days.first_counted :]
+        return Totals(trucks_out, {}, *map(sum, zip(*map(_sums_of, trucks), strict=True)))
 
     def routes(self) -> tuple[RouteTally, ...]:
         return tuple(

@@ -31,13 +31,13 @@ class Account:
     """One truck's part of the bill."""
 
     def __init__(self, ledger: "Ledger", vehicle: str, vehicle_type: str) -> None:
+        self.grid_kwh = 0.0  # of the counted days, wherever it was taken
         self._context = ledger.context
         self._first_counted = ledger.context.days.first_counted
         self._by_day = ledger.by_day
         self._by_item = ledger.by_type[vehicle_type]
-        self._grid_kwh = ledger.grid_kwh
         self._vehicle = vehicle
-        self._vehicle_type = vehicle_type
+        self.vehicle_type = vehicle_type
 
     def charge(self, day: int, item: str, quantity: float, unit_price: float) -> None:
         amount = quantity * unit_price
@@ -47,13 +47,8 @@ class Account:
         if quantity and (rows := self._context.rows):
             rows["bill"].append((
                 self._context.rep, day, self._vehicle, item, quantity, unit_price, amount,
-                self._vehicle_type,
+                self.vehicle_type,
             ))  # fmt: skip
-
-    def draw(self, day: int, grid_kwh: float) -> None:
-        """Note energy from the grid, wherever it is taken."""
-        if day >= self._first_counted:
-            self._grid_kwh[self._vehicle_type] += grid_kwh
 
 
 class Ledger:
@@ -64,8 +59,12 @@ class Ledger:
             name: dict.fromkeys(BILL_PARTS, 0.0)
             for name in (*context.scenario.vehicle_types, _NO_TYPE)
         }
-        self.grid_kwh = dict.fromkeys(context.scenario.vehicle_types, 0.0)
+        self._accounts: list[Account] = []
         self._depots = Account(self, "", _NO_TYPE)
+
+    def open_account(self, vehicle: str, vehicle_type: str) -> Account:
+        self._accounts.append(Account(self, vehicle, vehicle_type))
+        return self._accounts[-1]
 
     def charge_demand(self, period: BillingPeriod, peak_kw: float) -> float:
         """One row on the period's last day; in the daily costs, it is spread over the period."""
@@ -80,6 +79,11 @@ class Ledger:
 
     def daily_cost(self) -> Floats:
         return np.array(self.by_day[self.context.days.first_counted :])
+
+    def grid_kwh(self, vehicle_type: str | None = None) -> float:
+        return sum(
+            each.grid_kwh for each in self._accounts if vehicle_type in (None, each.vehicle_type)
+        )
 
     def mean_by_item(self, vehicle_type: str | None = None) -> dict[str, float]:
         """What each item costs a day, for one type or for the whole fleet."""
