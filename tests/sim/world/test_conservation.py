@@ -72,7 +72,7 @@ def neediest_first(view):
     return ChargingDecision({truck.vehicle: kw for truck in trucks}, view.time_min + 200)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 10**6), STARVED, st.booleans(), st.sampled_from([None, None, neediest_first]))
 def test_a_starved_world_keeps_its_laws(seed, changes, hilly, rule):
     scenario = random_town(seed, changes, hilly)

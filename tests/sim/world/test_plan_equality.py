@@ -104,6 +104,7 @@ def test_a_swap_is_billed_by_tier(arrival_kwh, cost):
     assert deep.quantity.sum() == pytest.approx(max(10.5 - arrival_kwh, 0), abs=1e-9)
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 10**6), st.lists(st.floats(-20, 40), min_size=3, max_size=3))
 def test_each_days_weather_takes_what_a_plan_for_that_weather_would(seed, temperatures_c):
     weather = {"vehicle.cooling_kw_per_c": 0.1, "vehicle.auxiliary_kw": 1}

@@ -130,7 +130,8 @@ def test_memory_stays_flat_without_a_sink_and_rows_come_daily_with_one():
     batches = []
     peak_bytes(20, lambda name, rows: name == "legs" and batches.append(len(rows)))
     assert batches == [6] * 20
-    assert peak_bytes(700) - peak_bytes(200) < 500 * 250
+    # Buffers of a fixed size fill up by 150 kB. The rows of these days would take 2 MB.
+    assert peak_bytes(500) - peak_bytes(30) < 300_000
 
 
 def test_memory_does_not_grow_with_the_scenarios_that_a_study_holds():
