@@ -17,7 +17,9 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
     example: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="shanghai (default), shanghai-busy or mixed-fleet."),
+        typer.Option(
+            metavar="NAME", help="shanghai (default), shanghai-busy, mixed-fleet or long-day."
+        ),
     ] = None,
     preset: Annotated[
         str | None,
