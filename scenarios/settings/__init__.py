@@ -73,7 +73,7 @@ class Settings(Section):
         if self.vehicle.preset:
             body = self.cargo.model_copy()  # the default section is shared
             body.take_defaults(PRESETS[self.vehicle.preset].cargo)
-            self.__dict__["cargo"] = body.zone_fits()
+            self.__dict__["cargo"] = body.checked()
         return self
 
     @property

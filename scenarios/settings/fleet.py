@@ -35,7 +35,11 @@ class CargoSettings(Section):
     """Weight of any other unit, where an order gives no weight, as in `unit_kg.pallets = 350`."""
 
     @model_validator(mode="after")
-    def zone_fits(self) -> Self:
+    def _zone_fits(self) -> Self:
+        return self.checked()
+
+    def checked(self) -> Self:
+        """The body itself, if its box zone fits into it."""
         if self.box_zone_width_m > self.width_m:
             raise ValueError(
                 f"box_zone_width_m = {self.box_zone_width_m:g} is wider than the body; "
