@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from scenarios.errors import InputWarning
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.table import Table
 
 # Control codes, and the marks that reverse the direction of what follows.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -66,28 +68,35 @@ def print_table(
 
     A header that ends in `>` aligns right, and has the unit after its comma on a second line.
     """
-    from rich import box
-    from rich.table import Table
-
     listed = list(rows)
     if not listed:
         return
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header in headers:
-        is_number = header.endswith(">")
-        title = as_text(header.removesuffix(">"))
-        table.add_column(
-            title.replace(", ", ",\n", 1) if is_number else title,
-            justify="right" if is_number else "left",
-            no_wrap=is_number,
-            overflow="fold",
-        )
-    for row in listed[:most_rows]:
-        table.add_row(*map(as_text, row))
+    out, cells = console(), [list(map(as_text, row)) for row in listed[:most_rows]]
+    table = _table(headers, cells, is_tight=False)
+    if out.measure(table, options=out.options.update_width(10_000)).maximum > out.width:
+        table = _table(headers, cells, is_tight=True)
     say()
-    console().print(table)
+    out.print(table)
     if len(listed) > most_rows:
         say(f"... and {len(listed) - most_rows:,} more; --json has them all.", "dim")
+
+
+def _table(headers: Sequence[str], cells: Sequence[Sequence[str]], is_tight: bool) -> "Table":
+    """A tight one wraps its headers, and folds a cell rather than cut a number short."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=is_tight)
+    for header, column in zip(headers, zip(*cells, strict=True), strict=True):
+        title, is_number = as_text(header.removesuffix(">")), header.endswith(">")
+        if is_number and is_tight:
+            title = textwrap.fill(title, max(7, *map(len, column)), break_long_words=False)
+        elif is_number:
+            title = title.replace(", ", ",\n", 1)
+        table.add_column(title, justify="right" if is_number else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    return table
 
 
 @contextlib.contextmanager

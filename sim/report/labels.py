@@ -40,7 +40,7 @@ _FIGURES = {
     "breakdown_share": ("Broke down", "of truck-days"),
     "trucks_per_day": ("Trucks out", DAILY),
     "most_trucks": ("Most on one day", "trucks"),
-    "trucks_owned": ("Trucks owned", ""),
+    "trucks_owned": ("Owned", "trucks"),
     "trips_per_day": ("Trips", DAILY),
     "shift_use": ("Time worked", "of the shift"),
     "worked_min_per_day": ("Time worked", "min a day"),

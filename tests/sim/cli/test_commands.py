@@ -237,3 +237,15 @@ def test_days_left_out_end_with_the_dated_orders(swapfleet):
     Path("orders.csv").write_text("date,id,boxes\n2026-10-01,1,7\n2026-10-03,5,6\n")
     result = swapfleet("simulate", "shanghai", "--set", "orders.file=orders.csv", "--json").json
     assert result["days"] == 3
+
+
+def test_a_mixed_fleet_is_billed_by_type_and_no_number_is_cut_on_a_narrow_screen(
+    swapfleet, monkeypatch
+):
+    monkeypatch.setattr("sim.cli.terminal._PIPE_WIDTH", 80)
+    text = swapfleet("run", "mixed-fleet", "--iterations", 500, "--days", 1).out
+    types = json.loads(Path("swapfleet-out/summary.json").read_text())["vehicle_types"]
+    costs = " ".join(f"{own['cost_per_day']['mean']:,.2f}" for own in types.values())
+    assert f"Total {costs}" in " ".join(text.split())
+    assert "Distance, km a day" in text
+    assert not {"km_per_day", "…"} & set(text.split())

@@ -99,6 +99,28 @@ def mixed_fleet():
         {"vehicle_type": "lorry", "stops": ["West", "a", "West", "b", "West"]},
         {"vehicle_type": VAN, "stops": ["East", "c", "East"]},
     ]
+    return _driven(scenario, routes)
+
+
+def plug_and_fuel():
+    """One truck takes 10 of its 50 kWh at a charger of 60 kW, and another burns fuel."""
+    ids = ["D", "a", "b", "C"]
+    sites = pd.DataFrame({"id": ids, "kind": ["depot", "store", "store", "charger"]})
+    sites = sites.assign(lat=1, lon=[10, 10.2, 9.9, 10.1], boxes=[None, 30, 30, None])
+    settings = {
+        "roads": {"detour_factor": 1, "speed_kmh": 60},
+        "vehicle": {"battery_kwh": 50, "kwh_per_km": 0.5, "fuel_l_100km": 10},
+        "prices.fuel_l": 7,
+        "vehicle_types": {"e": {"vehicle.refill": "plug"}, "diesel": {"vehicle.refill": "fuel"}},
+    }
+    routes = [
+        {"vehicle_type": "e", "stops": ["D", "a", "C", "D"], "charge_kwh": [10]},
+        {"vehicle_type": "diesel", "stops": ["D", "b", "D"]},
+    ]
+    return _driven(build_scenario(sites, settings=settings), routes)
+
+
+def _driven(scenario, routes):
     with TemporaryDirectory() as folder:
         Path(folder, "plan.json").write_text(json.dumps({"routes": routes}))
         return simulate(scenario, read_plan(Path(folder, "plan.json"), scenario), days=2)
@@ -118,6 +140,7 @@ RESULTS = {
     "unlocated": unlocated,
     "large_fleet": large_fleet,
     "mixed_fleet": mixed_fleet,
+    "plug_and_fuel": plug_and_fuel,
     "stations": lambda: simulate(station(ids=[STATION]), warmup_days=2, **_RUN),
     "capacity": lambda: capacity(station(), **_DESIGNS, **_RUN),
     "robustness": lambda: robustness(*_risky(), **_RUN),

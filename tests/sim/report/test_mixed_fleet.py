@@ -54,3 +54,23 @@ def test_each_depot_has_its_own_power_and_limit(results):
     page = (results.folder / "report.html").read_text("utf-8")
     assert "By depot" in page
     assert VAN not in page
+
+
+def test_a_fast_charge_is_drawn_and_billed_but_is_no_power_of_the_depot(stored):
+    results = stored("plug_and_fuel")
+    assert named(plot(results, "timeline"))["Fast charging"].x == (10 * 60_000,)
+    electric, _ = payload(results.folder, "replays")[0]["trucks"]
+    [call] = [each for each in electric["activities"] if each[-2] == "Fast charging"]
+    assert call[3] - call[2] == pytest.approx(10 / 50, abs=1e-3)
+    assert named(plot(results, "bill_by_type"))["Fast charging"].x == pytest.approx((14, 0))
+    assert max(plot(results, "depot").data[0].y) == 7
+    assert "Charger" in named(plot(results, "map"))
+
+
+def test_a_truck_that_burns_fuel_has_no_charge_to_draw(stored):
+    results = stored("plug_and_fuel")
+    assert list(named(plot(results, "charge"))) == ["E 1"]
+    assert "lowest" not in payload(results.folder, "replays")[0]["trucks"][1]["summary"]
+    km = results.table("legs").query("day == 1 and vehicle == '2'")["km"].sum()
+    fuel = named(plot(results, "bill_by_type"))["Fuel"].x
+    assert fuel == pytest.approx((0, 0.7 * km), abs=1e-3)

@@ -11,6 +11,7 @@ MAIN_TITLES = {
     "stranding": "Routes",
     "large_fleet": "Routes",
     "mixed_fleet": "Routes",
+    "plug_and_fuel": "Routes",
     "unlocated": "Charge through the day",
     "stations": "Queues and charged packs",
     "capacity": "Cost against waiting",
