@@ -100,36 +100,37 @@ def find_headroom(
     job, label = bench.job_of(design), "Adding traffic"
     effects = tuple(effect for effect in trial.sample.effects if effect.is_left_out)
     few = min(bench.reps, SCOUTING_REPS)
-    full, scouted = (bench.try_job(job, reps, label, effects) for reps in (bench.reps, few))
 
-    def seems_to_hold(extra: float) -> bool:
-        busier = bench.try_job(_with_customers(job, loads, extra), few, label, effects)
+    def holds(extra: float, in_full: bool = False) -> bool:
+        """By how far the traffic moves the means on the same luck, or by a test of its own."""
+        busier_job = _with_customers(job, loads, extra)
+        reps = (
+            max(bench.reps, bench.runner.options.reps_for(busier_job.scenario)) if in_full else few
+        )
+        busier = bench.try_job(busier_job, reps, label, effects)
+        if in_full and reps >= trial.sample.reps:
+            return busier.meets
+        calm = bench.try_job(job, reps, label, effects)
         return not busier.failures and all(
-            before.target.holds(end + after.estimate.mean - calm.estimate.mean)
-            for before, calm, after in zip(full.checks, scouted.checks, busier.checks, strict=True)
-            for end in before.estimate
+            known.target.holds(end + after.estimate.mean - before.estimate.mean)
+            for known, before, after in zip(trial.checks, calm.checks, busier.checks, strict=True)
+            for end in known.estimate
             if not math.isnan(end)
         )
 
     others_per_hour = max(load.others_per_hour for load in loads.values()) or math.nan
     busiest = max(load.others_per_hour + load.trucks_per_hour for load in loads.values())
-    good, bad = 0.0, max(busiest, 0.1) / 4 if full.meets else 0.0
-    is_limited = True
+    good, bad, is_limited = 0.0, max(busiest, 0.1) / 4, False
     for _ in range(_DOUBLINGS):
-        if not bad or not seems_to_hold(bad):
+        if is_limited := not holds(bad):
             break
         good, bad = bad, 2 * bad
-    else:
-        is_limited = False
-    for _ in range(_BISECTIONS if bad and is_limited else 0):
+    for _ in range(_BISECTIONS if is_limited else 0):
         middle = (good + bad) / 2
-        good, bad = (middle, bad) if seems_to_hold(middle) else (good, middle)
-    for extra in (good * share for share in _STEPS_BACK if good):
-        busier = _with_customers(job, loads, extra)
-        reps = max(bench.reps, bench.runner.options.reps_for(busier.scenario))
-        if bench.try_job(busier, reps, label, effects).meets:
-            return Headroom(extra, extra / others_per_hour, is_limited or extra < good)
-    return Headroom(0.0, 0.0 / others_per_hour, True)
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    extras = (good * share for share in _STEPS_BACK if good)
+    extra = next((extra for extra in extras if holds(extra, in_full=True)), 0.0)
+    return Headroom(extra, extra / others_per_hour, is_limited or extra < good)
 
 
 def _with_customers(job: Job, loads: Mapping[str, Load], extra_per_hour: float) -> Job:

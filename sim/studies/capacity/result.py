@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from scenarios.wording import counted
 from sim.studies.capacity.designs import PRICE_KEYS, Design
 from sim.studies.capacity.limits import Headroom
 from sim.studies.capacity.owner import Account, owner_account, owner_sentence
@@ -158,6 +159,7 @@ class Capacity(Result):
         return self._paragraph(
             self._choice_sentence() if self.best else self._miss_sentence(),
             self._outage_sentence(),
+            self._data_sentence(),
             self._limit_sentence(),
             self._doubt_sentence(),
             self._tailored_sentence(),
@@ -203,6 +205,16 @@ class Capacity(Result):
             "their long-run rate."
             for effect in self._sample.effects
             if effect.is_left_out
+        )
+
+    def _data_sentence(self) -> str:
+        tables = self.scenario.tables
+        is_logged = any(site in tables.arrivals for site in self.sized_stations)
+        if not (self.best and (is_logged or tables.dated_orders)):
+            return ""
+        data = "logged arrivals" if is_logged else "dated orders"
+        return (
+            f"That was tested on {counted(self.days, 'day')} of {data}; busier ones may need more."
         )
 
     def _owner_sentence(self) -> str:

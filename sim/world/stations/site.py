@@ -93,11 +93,6 @@ class RefillSite(ABC):
     def expected_wait_min(self) -> float:
         """Roughly how long a vehicle that came now would wait for a pack or a plug."""
 
-    has_spare_pack = has_room
-
-    def pack_wait_min(self) -> float:
-        return self.expected_wait_min()
-
     def admit(self, customers: Iterator[Arrival]) -> None:
         """Expect these other customers, who are given in order of arrival."""
         self._customers = customers

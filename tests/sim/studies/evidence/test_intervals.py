@@ -41,7 +41,13 @@ def test_skewed_waits_are_covered_more_often_than_by_students_interval():
         for interval in (amount_interval, wait_interval)
     )
     assert plain + 0.01 < skewed
-    assert 0.93 < skewed < 0.98
+    assert 0.95 < skewed < 0.985
+
+
+def test_an_amount_that_few_replications_have_is_covered():
+    samples = 600 * np.random.default_rng(2).poisson(0.25, (2000, 10))
+    seen = [mean_interval(each) for each in samples.tolist() if any(each)]
+    assert np.mean([low <= 150 <= high for _, low, high in seen]) > 0.95
 
 
 def test_a_failure_never_seen_gets_an_upper_bound():

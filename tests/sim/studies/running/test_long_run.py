@@ -11,6 +11,7 @@ from sim.studies.running.options import Options
 from sim.studies.running.runner import Runner
 from sim.world import Job
 from tests.sim.studies.cases import direct_plan, fleet, plan_of, station
+from tests.sim.world.worlds import lone_station
 
 YEARLY_OUTAGE = {
     "stations.packs": None,
@@ -110,6 +111,14 @@ def test_a_weak_depot_is_found_out_after_the_days_asked_for(runner):
     assert short.metrics["stranded_share"].mean == 0
     assert "trucks at depot D hold" in running_down(short)["D"]
     assert settled(runner, [short])[0].metrics["stranded_share"].mean > 0.5
+
+
+def test_a_gap_in_a_log_does_not_hide_an_overload(runner):
+    # 48 customers on each logged day take 49 kW, and 6 of the 10 days are missing.
+    times_min = [day * 1440 + 30 * slot for day in (0, 1, 8, 9) for slot in range(48)]
+    scenario = lone_station({"stations.packs": 99, "stations.site_kw": 40}, times_min)
+    [sample] = runner.sample([Job(scenario, None, 10)], 1, "")
+    assert overload(sample, "S")[1:] == ("site_kw", pytest.approx(49 * 24), 40 * 24)
 
 
 def test_a_settled_run_is_not_repeated(runner):
