@@ -33,7 +33,7 @@ def check_capacity(data: Path) -> bool:
         capacity(station, targets="wait_min<=1.5", seed=seed, **STATION_RUN).best
         for seed in range(1, 21)
     ]
-    right = sum(best is not None and best._asdict()["packs"] == 10 for best in picks)
+    right = sum(best is not None and best.packs == 10 for best in picks)
     print(f"capacity picks 10 packs on {right} seeds of 20 (target: 19)")
     return right >= 19
 

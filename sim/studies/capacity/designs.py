@@ -40,6 +40,11 @@ _DECIMAL = re.compile(r"\d{0,9}\.\d{1,6}")
 class Design(tuple[Any, ...]):
     """`lanes`, `packs` and `chargers`, or a fast charger's `plugs`; and `site_kw` if sized."""
 
+    lanes: int
+    packs: int
+    chargers: int
+    plugs: int
+    site_kw: float
     _fields: tuple[str, ...]
 
     def __new__(cls, **amounts: float) -> Self:

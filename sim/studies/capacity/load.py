@@ -41,7 +41,7 @@ def unlimited(scenario: Scenario, sites: Collection[str]) -> Scenario:
         if isinstance(own, StationSettings):
             changes = dict.fromkeys(("preset", "lanes", "packs", "chargers"))
             changes["swap_min"] = own.swap_min
-        scenario = scenario.with_station(site, changes | {"site_kw": None, "failures_per_day": 0})
+        scenario = scenario.with_station(site, changes | {"site_kw": None})
     return scenario
 
 
@@ -50,6 +50,8 @@ def measure_loads(runner: Runner, job: Job) -> dict[str, Load]:
     but that it keeps to the days of dated orders and logs.
     """
     scenario = unlimited(job.scenario, refill_ids(job.scenario))
+    for site in refill_ids(scenario):
+        scenario = scenario.with_station(site, {"failures_per_day": 0})
     days = job.warmup_days + job.days if scenario.data_days else _PILOT_DAYS
     pilot = replace(job, scenario=scenario, days=days, warmup_days=0, seed=_PILOT_SEED)
     [run] = runner.replicate([(pilot, 1)], "Measuring the load")
