@@ -36,7 +36,7 @@ class Driver:
         self.has_diverted = False
         self.setback = ""  # why the latest refill gave less than the plan counts on
         self.accepted_kwh = 0.0  # a shortfall before the next refill that no placement avoids
-        self._tried: tuple[int, tuple[int, ...]] = (0, ())
+        self._tried: tuple[Stop | None, tuple[int, ...]] = (None, ())  # on the way to that call
 
     def must_think(self) -> bool:
         """Whether the next leg is in doubt. Asked before each one, so it must be quick."""
@@ -66,13 +66,13 @@ class Driver:
 
     def leave(self, site: RefillSite, setback: str) -> None:
         """Called on driving away from a station or a charger."""
-        self._tried = (len(self.calls_ahead()), (*self.stations_just_tried(), site.site))
+        self._tried = (self.calls_ahead()[0], (*self.stations_just_tried(), site.site))
         self.refilled(setback)
 
     def stations_just_tried(self) -> tuple[int, ...]:
         """Those called at since the last store. No driver picks one again, so every shift ends."""
-        calls_left, sites = self._tried
-        return sites if calls_left == len(self.calls_ahead()) else ()
+        call, sites = self._tried
+        return sites if call is self.calls_ahead()[0] else ()
 
     def stops_ahead(self) -> list[Stop]:
         return [leg.stop for leg in self.legs[self.step :]]

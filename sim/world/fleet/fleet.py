@@ -107,7 +107,8 @@ class Fleet:
         truck_noise = self.garage.noise_on(number)
         departures_min: dict[int, dict[Truck, float]] = {site: {} for site in self._depots}
         for index, route in enumerate(shipment.routing.routes):
-            if legs := shipment.loads[index].legs:
+            legs, _, depart_min = shipment.loads[index]
+            if legs:
                 day, truck_number = days[route.subfleet], shipment.trucks[index]
                 truck, home = self.garage.trucks[truck_number], day.subfleet.vehicle.depot
                 logbook = Logbook(context, self._tally.of(number, truck_number), truck, number)
@@ -120,6 +121,6 @@ class Fleet:
                 )
                 truck.shift = context.env.process(shift.run(truck.shift))
                 truck.start_min = route.depart_min
-                departures_min[home][truck] = day.midnight_min + route.depart_min
+                departures_min[home][truck] = day.midnight_min + depart_min
         for site, depot in self._depots.items():
             depot.start_day(number, departures_min[site])

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats
-from sim.world.fleet.legs import Leg, Stop
+from sim.world.fleet.legs import Leg, Stop, goods_ready_min
 from sim.world.fleet.packing import Backlog, fit_drops, fit_pickups
 from sim.world.fleet.routing import Itinerary, Routing
 from sim.world.fleet.subfleet import Subfleet
@@ -19,7 +19,8 @@ class Load(NamedTuple):
     """A route with one day's goods. It has no legs if there are none."""
 
     legs: list[Leg]
-    skips_stores: bool
+    skips_stores: bool = False
+    depart_min: float = 0.0
 
 
 class Leftover(NamedTuple):
@@ -59,7 +60,7 @@ class Loader:
         self.routing = routing
         self._latest: tuple[list[bytes], Loading] | None = None
         self._subfleets: Sequence[Subfleet] = ()
-        self._loads = [Load([], False)] * len(routing.routes)
+        self._loads = [Load([])] * len(routing.routes)
         self._goods: tuple[Floats, Floats] | None = None
 
     def load(self, subfleets: Sequence[Subfleet], deliveries: Backlog, pickups: Backlog) -> Loading:
@@ -151,9 +152,13 @@ def _lay_out(
         stops += trip
         served += stores
     if not served:
-        return Load([], True)
-    legs = subfleet.legs.lay_out(vehicle.depot, [*stops, Stop(vehicle.depot, "home")])
-    return Load(legs, served < len(goods))
+        return Load([])
+    stops.append(Stop(vehicle.depot, "home"))
+    depart_min = route.depart_min
+    # Where goods come later than the plan expected, the shift starts later if it may.
+    if subfleet.waits_for_goods and (ready_min := goods_ready_min(stops)) > route.ready_min:
+        depart_min = max(depart_min, min(ready_min, vehicle.latest_start_min))
+    return Load(subfleet.legs.lay_out(vehicle.depot, stops), served < len(goods), depart_min)
 
 
 def _trip_stops(

@@ -37,6 +37,8 @@ class Itinerary:
         self.subfleet = route.vehicle
         self.depart_min = vehicle.start_min if route.depart_min is None else route.depart_min
         self.trips = [route.stops[trip.start + 1 : trip.stop - 1] for trip in route.trips]
+        first_trip = list(route.stops[: route.trips[0].stop])
+        self.ready_min = float(problem.goods_ready_min[first_trip].max())  # of its first trip
         self.charge_kwh = route.charge_kwh
         self.calls = [  # at stores: the site, the trip from 0, and the share of its order
             (route.stops[at], number, route.share(at))

@@ -43,7 +43,7 @@ class Shift:
 
     def run(self, earlier: simpy.Process | None) -> Process:
         """`earlier` is the truck's shift of the day before, which may not be over."""
-        depart_min = self._day.midnight_min + self._driver.route.depart_min
+        depart_min = self._day.midnight_min + self._shipment.loads[self._route].depart_min
         if (earlier and earlier.is_alive) or depart_min > self._context.env.now + TOLERANCE_MIN:
             yield from self._wait_for_start(earlier, depart_min)
         if self._context.env.now < self._day.end_min:

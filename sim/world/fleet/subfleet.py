@@ -68,7 +68,7 @@ class Subfleet:
 
     def store_stop(self, store: int, drop: Sequence[float], pickup: Sequence[float]) -> Stop:
         minutes = self._fixed_service_min[store]
-        for column, unit_min in self.min_per_unit:
+        for column, unit_min in self._min_per_unit:
             minutes += (drop[column] + pickup[column]) * unit_min
         ready_min = self._goods_ready_min[store] if any(drop) else -math.inf
         return Stop(store, "store", drop, pickup, minutes, ready_min)
@@ -76,15 +76,15 @@ class Subfleet:
     def _draw_auxiliary_power(self) -> None:
         """Heating and cooling go by the minute, so no one factor on the legs can stand for them."""
         first, first_weather = self._first_vehicle, self._first_weather
-        self.auxiliary_kwh_per_min = self.weather.auxiliary_kw / 60 * first_weather.cold_factor
-        more_kw = (
-            self.weather.auxiliary_kw - first_weather.auxiliary_kw
-        ) * first_weather.cold_factor
-        empty_kwh = first.energy.empty_kwh + more_kw / 60 * first.minutes
+        per_kw_min = first_weather.cold_factor / 60
+        self.auxiliary_kwh_per_min = self.weather.auxiliary_kw * per_kw_min
+        more_kw = self.weather.auxiliary_kw - first_weather.auxiliary_kw
+        empty_kwh = first.energy.empty_kwh + more_kw * per_kw_min * first.minutes
         self.vehicle = replace(self.vehicle, energy=replace(first.energy, empty_kwh=empty_kwh))
         self.legs = LegMaker(self.vehicle, self.problem.kinds)
 
     def _read_terms(self, scenario: Scenario, terms: tuple[Terms, ...]) -> None:
+        """Fixed service times are those of no goods, and `goods_ready` holds only for some."""
         none = np.zeros_like(self.problem.demand)
         unladen = scenario.call_terms(self.vehicle_type, Orders(none, none, terms))
         laden = scenario.call_terms(self.vehicle_type, Orders(none + 1, none, terms))
@@ -93,7 +93,7 @@ class Subfleet:
         self.allowed = unladen.allowed
         self._goods_ready_min: list[float] = laden.goods_ready_min.tolist()
         self.waits_for_goods = bool(np.isfinite(laden.goods_ready_min).any())
-        self.min_per_unit = [
+        self._min_per_unit = [
             (at, rate) for at, rate in enumerate(laden.min_per_unit.tolist()) if rate
         ]
         self._fixed_service_min: list[float] = unladen.service_min.tolist()

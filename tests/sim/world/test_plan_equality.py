@@ -38,6 +38,11 @@ FLEET_EFFECTS = st.fixed_dictionaries(
         "policy.recourse": st.booleans(),
         "fast_chargers.connect_min": st.just(4),
         "fast_chargers.efficiency": st.just(0.9),
+        "fast_chargers.taper_soc": st.floats(0.4, 1),
+        "policy.energy_margin": st.just(0.1),
+        "policy.time_slack": st.just(0.1),
+        "policy.load_margin": st.just(0.1),
+        "traffic.slowdown": st.just(1.2),
         "prices.depot_kwh": st.floats(-0.3, 1),
         "prices.depot_deep_kwh": st.floats(0, 3),
         "stations.swap_min_per_kwh": st.floats(0, 0.5),
@@ -117,6 +122,13 @@ def test_each_days_weather_takes_what_a_plan_for_that_weather_would(seed, temper
     ]
     driven_kwh = run(scenario, "A B", days=3).legs.groupby("day").kwh.sum()
     assert driven_kwh.tolist() == pytest.approx(planned_kwh)
+
+
+def test_a_top_up_across_a_change_of_price_is_the_plan_too():
+    settings = {"day.trips": 2, "depot.top_up": True, "depot.efficiency": 0.9}
+    settings["tariff.periods"] = [{"start": "08:00", "end": "08:42", "price_kwh": 3}]
+    scenario = line({"A": 10, "B": 15}, settings)
+    check_days_are_the_plan(scenario, typed_plan(scenario, "A D B"))
 
 
 def test_a_shift_over_midnight_is_the_plan_too():

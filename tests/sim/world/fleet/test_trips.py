@@ -97,6 +97,14 @@ def test_a_trip_waits_for_its_goods_and_the_wait_is_paid():
     assert outcome.result.bill["labour"] == pytest.approx(705 - 480)
 
 
+def test_a_shift_starts_later_for_late_goods_as_far_as_it_may():
+    orders = dated([(day, "A", 5) for day in (1, 2, 3)], goods_ready=[None, "09:00", "11:00"])
+    settings = {"day.latest_start": "10:00", "prices.driver_hour": 60}
+    outcome = run(line({"A": 10}, settings, orders=orders), "A", days=3)
+    assert list(outcome.legs.query("to == 'A'").depart_min % 1440) == [480, 540, 660]
+    assert list(outcome.bill.query("item == 'labour'").amount) == pytest.approx([35, 35, 95])
+
+
 def test_time_beyond_the_longest_shift_is_overtime():
     day = {"day.latest_start": "12:00", "day.max_shift_min": 30, "prices.overtime_min": 2}
     outcome = run(line({"A": 10}, day), [("A", {"depart_min": 600})])
