@@ -12,9 +12,9 @@ from sim.world.depots.charging_rules import make_depot
 from sim.world.depots.depot import Depot
 from sim.world.energy.packs import Packs
 from sim.world.energy.tariff import Tariff
-from sim.world.fleet.figures import depot_figures, fleet_figures, truck_figures
+from sim.world.fleet.books.figures import depot_figures, fleet_figures, truck_figures
+from sim.world.fleet.books.tally import FleetTally
 from sim.world.fleet.fleet import Fleet
-from sim.world.fleet.tally import FleetTally
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
 from sim.world.run.job import MAX_DAYS, Job, check_job

@@ -7,20 +7,20 @@ from planner.model.plan import Plan
 from sim.world.depots.depot import Depot
 from sim.world.depots.truck import Truck
 from sim.world.energy.packs import Packs
-from sim.world.fleet.drive import Drive
-from sim.world.fleet.driver import Driver
+from sim.world.fleet.books.logbook import Logbook
+from sim.world.fleet.books.tally import FleetTally
+from sim.world.fleet.drivers.drive import Drive
+from sim.world.fleet.drivers.driver import Driver
+from sim.world.fleet.drivers.own_policy import PolicyDriver
+from sim.world.fleet.drivers.recourse import WatchfulDriver
 from sim.world.fleet.garage import Garage
-from sim.world.fleet.loading import Loader
-from sim.world.fleet.logbook import Logbook
-from sim.world.fleet.orders import OrderBook, Shipment
-from sim.world.fleet.own_policy import PolicyDriver
-from sim.world.fleet.recourse import WatchfulDriver
-from sim.world.fleet.replanning import Replanner
-from sim.world.fleet.routing import lay_out_plan
-from sim.world.fleet.shift import Shift
-from sim.world.fleet.subfleet import Subfleet
-from sim.world.fleet.tally import FleetTally
-from sim.world.fleet.workday import Workday
+from sim.world.fleet.goods.loading import Loader
+from sim.world.fleet.goods.orders import OrderBook, Shipment
+from sim.world.fleet.routes.replanning import Replanner
+from sim.world.fleet.routes.routing import lay_out_plan
+from sim.world.fleet.routes.subfleet import Subfleet
+from sim.world.fleet.routes.workday import Workday
+from sim.world.fleet.shifts.shift import Shift
 from sim.world.run.context import Context, Process
 from sim.world.run.days import midnight_min
 from sim.world.run.ledger import Ledger

@@ -7,9 +7,9 @@ from scenarios.prices import depot_deep_surcharge
 from sim.world.depots.depot import Depot
 from sim.world.depots.truck import Truck
 from sim.world.energy.packs import Packs
-from sim.world.fleet.routing import Routing
-from sim.world.fleet.subfleet import Subfleet
-from sim.world.fleet.tally import FleetTally
+from sim.world.fleet.books.tally import FleetTally
+from sim.world.fleet.routes.routing import Routing
+from sim.world.fleet.routes.subfleet import Subfleet
 from sim.world.run.context import Context
 from sim.world.run.ledger import Ledger
 from sim.world.run.random_streams import DailyDraws

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from scenarios.settings import Settings
 from sim.world import Job, is_random, run_replication
-from sim.world.fleet.arcs import HourlyTraffic
+from sim.world.fleet.routes.arcs import HourlyTraffic
 from sim.world.run.random_streams import RandomStreams
 from tests.sim.world.worlds import line, lone_station, run, typed_plan
 

@@ -1,9 +1,9 @@
 """A shift's legs, as rows and as tallies. A run that wants neither keeps no log."""
 
-from sim.world.fleet.drive import Drive
-from sim.world.fleet.legs import Leg
-from sim.world.fleet.tally import LegKey, LegTotals, Totals, next_leg_key
-from sim.world.fleet.workday import Workday
+from sim.world.fleet.books.tally import LegKey, LegTotals, Totals, next_leg_key
+from sim.world.fleet.drivers.drive import Drive
+from sim.world.fleet.routes.legs import Leg
+from sim.world.fleet.routes.workday import Workday
 from sim.world.run.context import Context
 
 

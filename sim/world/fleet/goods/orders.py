@@ -9,12 +9,12 @@ import numpy as np
 from planner.model.driving import SLACK
 from scenarios.cargo import WEIGHT
 from scenarios.orders import Orders
-from sim.world.fleet.legs import Stop
-from sim.world.fleet.loading import NO_ROOM, Leftover, Load, Loader
-from sim.world.fleet.packing import Backlog
-from sim.world.fleet.routing import Routing
-from sim.world.fleet.subfleet import Subfleet
-from sim.world.fleet.tally import NO_TRUCK, FleetTally
+from sim.world.fleet.books.tally import NO_TRUCK, FleetTally
+from sim.world.fleet.goods.loading import NO_ROOM, Leftover, Load, Loader
+from sim.world.fleet.goods.packing import Backlog
+from sim.world.fleet.routes.legs import Stop
+from sim.world.fleet.routes.routing import Routing
+from sim.world.fleet.routes.subfleet import Subfleet
 from sim.world.run.context import Context
 
 

@@ -5,9 +5,9 @@ import math
 from planner.model.driving import SLACK
 from scenarios.energy import deep_km, over_hills
 from sim.world.depots.truck import Truck
-from sim.world.fleet.legs import Leg
-from sim.world.fleet.logbook import Logbook
-from sim.world.fleet.workday import Workday
+from sim.world.fleet.books.logbook import Logbook
+from sim.world.fleet.routes.legs import Leg
+from sim.world.fleet.routes.workday import Workday
 
 
 class Drive:

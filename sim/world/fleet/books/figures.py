@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from sim.world.depots.depot import Depot
-from sim.world.fleet.tally import Totals
+from sim.world.fleet.books.tally import Totals
 from sim.world.run.context import Context
 from sim.world.run.days import Days
 from sim.world.run.ledger import Ledger

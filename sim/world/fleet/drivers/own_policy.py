@@ -4,8 +4,8 @@ from typing import Any
 
 from scenarios.errors import InputError
 from scenarios.travel import NO_ROAD_KM
-from sim.world.fleet.driver import Driver
-from sim.world.fleet.legs import Stop
+from sim.world.fleet.drivers.driver import Driver
+from sim.world.fleet.routes.legs import Stop
 from sim.world.run.hooks import StationView, SwapPolicy, TruckView
 from sim.world.stations.station import Station
 

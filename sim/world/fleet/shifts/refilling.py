@@ -8,8 +8,8 @@ import simpy
 
 from planner.model.driving import SLACK
 from scenarios.clock import DAY_MIN
-from sim.world.fleet.driver import Driver
-from sim.world.fleet.legs import Stop
+from sim.world.fleet.drivers.driver import Driver
+from sim.world.fleet.routes.legs import Stop
 from sim.world.run.context import TOLERANCE_MIN
 from sim.world.stations.site import Arrival, RefillSite
 

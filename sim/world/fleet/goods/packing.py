@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats
-from sim.world.fleet.routing import Routing, fitting_share
+from sim.world.fleet.routes.routing import Routing, fitting_share
 
 _ROUNDING = 1e-12
 

@@ -2,12 +2,12 @@
 
 import math
 
-from sim.world.fleet.drive import Drive
-from sim.world.fleet.legs import REFILLS, Leg, Stop
-from sim.world.fleet.loading import Leftover
-from sim.world.fleet.logbook import Logbook
-from sim.world.fleet.routing import Itinerary
-from sim.world.fleet.workday import Workday
+from sim.world.fleet.books.logbook import Logbook
+from sim.world.fleet.drivers.drive import Drive
+from sim.world.fleet.goods.loading import Leftover
+from sim.world.fleet.routes.legs import REFILLS, Leg, Stop
+from sim.world.fleet.routes.routing import Itinerary
+from sim.world.fleet.routes.workday import Workday
 from sim.world.stations.roster import Roster
 from sim.world.stations.site import RefillSite
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from planner.model.swap_rules import rule_limit
 from planner.model.vehicle import Vehicle
-from sim.world.fleet.arcs import Arcs
+from sim.world.fleet.routes.arcs import Arcs
 
 # A truck comes to its depot to reload, and at the end of the day to stay home.
 StopKind = Literal["store", "station", "charger", "reload", "home"]

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable
 
 from planner.model.driving import SLACK, refill_min
-from sim.world.fleet.driver import Driver
-from sim.world.fleet.later_trips import room_on, ways_to_add
-from sim.world.fleet.legs import Stop, goods_ready_min, loads_kg
-from sim.world.fleet.loading import Leftover
-from sim.world.fleet.routing import fitting_share
+from sim.world.fleet.drivers.driver import Driver
+from sim.world.fleet.drivers.later_trips import room_on, ways_to_add
+from sim.world.fleet.goods.loading import Leftover
+from sim.world.fleet.routes.legs import Stop, goods_ready_min, loads_kg
+from sim.world.fleet.routes.routing import fitting_share
 from sim.world.stations.site import RefillSite
 
 

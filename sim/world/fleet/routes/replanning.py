@@ -11,8 +11,8 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
 from scenarios.conditions import WeatherEffect
 from scenarios.orders import Orders
-from sim.world.fleet.routing import Routing
-from sim.world.fleet.subfleet import Subfleet
+from sim.world.fleet.routes.routing import Routing
+from sim.world.fleet.routes.subfleet import Subfleet
 from sim.world.run.context import Context
 
 _ITERATIONS_PER_STORE = 200

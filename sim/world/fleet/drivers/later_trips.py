@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from scenarios.arrays import Floats
-from sim.world.fleet.legs import Stop, first_trip
-from sim.world.fleet.subfleet import Subfleet
+from sim.world.fleet.routes.legs import Stop, first_trip
+from sim.world.fleet.routes.subfleet import Subfleet
 
 _PLACES_TRIED = 5
 

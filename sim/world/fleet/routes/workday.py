@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sim.world.fleet.subfleet import Subfleet
+from sim.world.fleet.routes.subfleet import Subfleet
 
 
 @dataclass(slots=True, eq=False)

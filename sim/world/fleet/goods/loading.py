@@ -7,10 +7,10 @@ import numpy as np
 
 from planner.model.driving import SLACK
 from scenarios.arrays import Floats
-from sim.world.fleet.legs import Leg, Stop, goods_ready_min
-from sim.world.fleet.packing import Backlog, fit_drops, fit_pickups
-from sim.world.fleet.routing import Itinerary, Routing
-from sim.world.fleet.subfleet import Subfleet
+from sim.world.fleet.goods.packing import Backlog, fit_drops, fit_pickups
+from sim.world.fleet.routes.legs import Leg, Stop, goods_ready_min
+from sim.world.fleet.routes.routing import Itinerary, Routing
+from sim.world.fleet.routes.subfleet import Subfleet
 
 NO_ROOM = "no room on the truck"
 

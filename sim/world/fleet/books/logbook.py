@@ -3,7 +3,7 @@
 from functools import partial
 
 from sim.world.depots.truck import Truck
-from sim.world.fleet.tally import Totals
+from sim.world.fleet.books.tally import Totals
 from sim.world.run.context import Context
 
 

@@ -15,8 +15,8 @@ from scenarios.orders import Orders
 from scenarios.prices import fuel_l_per_km
 from scenarios.scenario import Scenario
 from scenarios.sites import Terms
-from sim.world.fleet.arcs import HourlyTraffic
-from sim.world.fleet.legs import LegMaker, Stop
+from sim.world.fleet.routes.arcs import HourlyTraffic
+from sim.world.fleet.routes.legs import LegMaker, Stop
 
 
 class Subfleet:

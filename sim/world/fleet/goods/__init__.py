@@ -1,0 +1,1 @@
+"""Orders and pickups: what is waiting, what goes on which trip, and what carries over."""
