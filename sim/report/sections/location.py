@@ -16,9 +16,8 @@ _CURVE_HEIGHT = 340
 
 
 def sections(run: Run) -> list[Section]:
-    owner = owner_table(run) if run.summary["designs"] else None
-    blocks = [_map(run), _curve_chart(run), _curve_table(run), _designs(run), owner, _days(run)]
-    return [Section("sites", "Where to build", blocks)]
+    makers = (_map, _curve_chart, _curve_table, _designs, owner_table, _days)
+    return [Section("sites", "Where to build", [make(run) for make in makers])]
 
 
 def curve_points(summary: dict[str, Any]) -> list[dict[str, Any]]:

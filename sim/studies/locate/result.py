@@ -230,7 +230,7 @@ class Location(Result):
         if not left:
             return ""
         when = " on some days" if len(search.days.sampled) > 1 else ""
-        more = "Building every candidate would serve no more."
+        more = "The plan with every candidate serves no more."
         if search.everything.unserved < search.best.unserved:
             more = f"More than the limit of {counted(search.most_built, 'site')} would serve more."
         stores = counted(len(left), "store")
@@ -281,6 +281,7 @@ class Location(Result):
                 f"Site {sized}. That equipment adds {self._money(self._equipment_cost)} a day"
                 f"{'' if priced else ' at illustrative prices'}, which the choice did not weigh. "
             )
+        sized = sized or "There is no new site to size. "
         verdict = "meets" if judgement.meets else "is not shown to meet"
         confirmed = f"On a fresh seed the whole {verdict} {goals}: {evidence}."
         return f"{sized}{confirmed} {advice(judgement.checks)}".strip()
