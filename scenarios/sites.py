@@ -76,6 +76,11 @@ class Sites:
     def stations(self) -> Ints:
         return self._of_kind("station")
 
+    @cached_property
+    def refill_ids(self) -> tuple[str, ...]:
+        """The ids of the stations and the fast chargers, in the table's order."""
+        return tuple(self.ids[site] for site in sorted([*self.stations, *self.chargers]))
+
     def _of_kind(self, kind: Kind) -> Ints:
         return np.array([i for i, own in enumerate(self.kinds) if own == kind], dtype=np.int64)
 
