@@ -9,7 +9,6 @@ from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.stations import StationSettings
 from sim.studies.capacity.designs import MAX_COUNT, MAX_DESIGNS, Grid, ladder
-from sim.studies.evidence.rare import refill_ids
 from sim.studies.evidence.station_balance import others_demand
 from sim.studies.running.runner import Runner
 from sim.world.run.job import Job
@@ -49,8 +48,8 @@ def measure_loads(runner: Runner, job: Job) -> dict[str, Load]:
     """The load of each site that anyone uses. The pilot run is the same for any seed and days,
     but that it keeps to the days of dated orders and logs.
     """
-    scenario = unlimited(job.scenario, refill_ids(job.scenario))
-    for site in refill_ids(scenario):
+    scenario = unlimited(job.scenario, job.scenario.sites.refill_ids)
+    for site in scenario.sites.refill_ids:
         scenario = scenario.with_station(site, {"failures_per_day": 0})
     days = job.warmup_days + job.days if scenario.data_days else _PILOT_DAYS
     pilot = replace(job, scenario=scenario, days=days, warmup_days=0, seed=_PILOT_SEED)

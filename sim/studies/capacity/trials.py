@@ -35,7 +35,7 @@ class Bench:
         scenario = job.scenario
         for site in self._outages.by_station if self._outages else ():
             scenario = scenario.with_station(site, {"failures_per_day": 0})
-        quiet = frozenset(rare.refill_ids(scenario)) - frozenset(sites)
+        quiet = frozenset(scenario.sites.refill_ids) - frozenset(sites)
         self.job = replace(job, scenario=scenario, quiet_stations=quiet)
         if job.days < WEEK_DAYS and not scenario.data_days and is_random(job.scenario):
             # A mean of short runs gives a busy day's many customers too little weight.

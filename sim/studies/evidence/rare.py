@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scenarios.clock import DAY_MIN, format_clock
-from scenarios.scenario import Scenario
 from scenarios.settings.section import LARGEST
 from scenarios.settings.stations import StationSettings
 from scenarios.wording import counted
@@ -110,7 +109,7 @@ class Breakdowns:
         wanted = max(0.5 / max(self.routes_km), 1.5 * self.per_km)
         per_km = min(2 ** math.ceil(math.log2(wanted)), 1.0)
         scenario = job.scenario.with_settings({"uncertainty.breakdowns_per_1000_km": 1000 * per_km})
-        quiet = frozenset(refill_ids(scenario))
+        quiet = frozenset(scenario.sites.refill_ids)
         usual = self._per_day(self.per_km)
         added = self._per_day(per_km) - usual
         weight = usual / added if added > usual / 100 else 0.0  # else all break down as it is
@@ -127,17 +126,12 @@ def _about(expected: float, noun: str) -> str:
     return counted(round(expected), noun) if expected >= 2 else f"{expected:.2g} {noun}s"
 
 
-def refill_ids(scenario: Scenario) -> list[str]:
-    sites = scenario.sites
-    return [sites.ids[site] for site in sorted([*sites.stations, *sites.chargers])]
-
-
 def outages_of(job: Job, reps: int, stations: Collection[str] | None = None) -> Outages | None:
     """Those of `stations`: by default, all that are measured or in the plan."""
     scenario = job.scenario
     if stations is None:
         planned = {stop for route in (job.plan.routes if job.plan else ()) for stop in route.stops}
-        ids = refill_ids(scenario)
+        ids = scenario.sites.refill_ids
         stations = [each for each in ids if each in planned or each not in job.quiet_stations]
     by_station = {
         station: (own.failures_per_day, own.repair_min)

@@ -8,7 +8,6 @@ from dataclasses import replace
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from sim.studies.evidence import rare
-from sim.studies.evidence.rare import refill_ids
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.station_balance import WEEK_DAYS, may_flatter
 from sim.studies.running.runner import Runner
@@ -83,7 +82,7 @@ def _started_earlier(scenario: Scenario, days: int) -> Scenario:
         ],
     }
     earlier = scenario.with_settings(changes)
-    for station in refill_ids(scenario):
+    for station in scenario.sites.refill_ids:
         if outages := scenario.refill_site(station).outages:
             moved = [each.model_dump() | {"day": each.day and each.day + days} for each in outages]
             earlier = earlier.with_station(station, {"outages": moved})
