@@ -8,6 +8,7 @@ from scenarios.progress import Progress
 from sim.cli.terminal import as_text, complain, console
 
 _NOTICES = ("Compiling", "This ")  # labels that are printed once, and stay
+_NEARLY_DONE = 0.99  # work that is still going on is never shown as 100%
 _LOG_EVERY_S = 10
 _LEAST_WATCHED_S = 2
 
@@ -45,7 +46,7 @@ def progress_bar() -> Iterator[Progress]:
 
         def progress(label: str, share: float) -> None:
             if not label.startswith(_NOTICES):
-                show(label, share, time_left.at(share))
+                show(label, min(share, _NEARLY_DONE), time_left.at(share))
             elif label not in announced:
                 announced.add(label)
                 complain("note", label)
@@ -69,7 +70,7 @@ def _bar() -> Iterator[Callable[[str, float, str], None]]:
     ) as bar:
         task = bar.add_task("Reading", left="")
         yield lambda label, share, left: bar.update(
-            task, description=as_text(label), completed=100 * min(share, 0.999), left=left
+            task, description=as_text(label), completed=100 * share, left=left
         )
 
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scenarios.wording import counted
-from sim.cli.plan_summary import MAIN_COSTS, show_heading, show_note, show_routes
+from sim.cli.figure_tables import Figures, mean_text, print_bill, print_figures, with_interval
+from sim.cli.plan_summary import show_heading, show_note, show_routes
 from sim.cli.terminal import print_table, say
 from sim.report.estimates import target_bounds
 from sim.report.labels import (
@@ -12,7 +13,6 @@ from sim.report.labels import (
     TYPE_FIGURES,
     Estimate,
     Measure,
-    bill_label,
     equipment_label,
     mean_of,
     measure,
@@ -23,9 +23,6 @@ from sim.report.labels import (
 from sim.report.sections.location import curve_points
 from sim.studies.evidence import wording
 from sim.studies.evidence.results import Result
-from sim.world import BILL_PARTS
-
-Figures = Mapping[str, Any]  # estimates by name, as JSON holds them
 
 _MAIN_FIGURES = (
     "km_per_day", "kwh_per_day", "swaps_per_day", "deep_km_per_day", "depot_peak_kw",
@@ -43,7 +40,6 @@ _ACCOUNT = ("revenue_per_day", "profit_per_day", "break_even_swaps_per_day")
 _SUMMED_UP = ("deep_share", "stranded_share", "unserved_share", "co2_kg_per_day")
 _MOST_CHANGES = 24
 _WEAR = ("mean_depth", "wear_cost_per_day")
-_ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
 
 def show_result(result: Result, with_plan: bool) -> None:
@@ -60,25 +56,6 @@ def show_result(result: Result, with_plan: bool) -> None:
     say()
     say(result.answer, "bold")
     show_note(result.scenario)
-
-
-def _mean(figure: Measure, estimate: Estimate) -> str:
-    return figure.read(estimate).value.translate(_ASCII)
-
-
-def _with_interval(figure: Measure, estimate: Estimate) -> str:
-    mean, interval = figure.read(estimate)
-    return (f"{mean} ({interval})" if interval else mean).translate(_ASCII)
-
-
-def _bill_parts(costs: Figures) -> dict[str, float]:
-    """A day's mean bill in the parts of a plan's cost, then the fees, then the total."""
-    parts = dict.fromkeys(MAIN_COSTS, 0.0)
-    for item, figure in costs.items():
-        if figure["mean"]:
-            part = item if BILL_PARTS[item] == "other" else BILL_PARTS[item]
-            parts[part] = parts.get(part, 0.0) + figure["mean"]
-    return parts | {"total": sum(parts.values())}
 
 
 class _Tables:
@@ -103,39 +80,20 @@ class _Tables:
         return [measure(name, self._summary["currency"]) for name in dict.fromkeys(names)]
 
     def _by_row(
-        self,
-        title: str,
-        rows: Mapping[Any, Figures],
-        names: Sequence[str],
-        with_interval: str = "",
-        most_rows: int = 25,
+        self, title: str, rows: Mapping[Any, Figures], names: Sequence[str], **layout: Any
     ) -> None:
-        """A row for each station, route or the like, and a column for each figure."""
-        figures = self._measures(*names)
-        cells = [
-            (
-                label,
-                *(
-                    (_with_interval if figure.name == with_interval else _mean)(
-                        figure, own[figure.name]
-                    )
-                    for figure in figures
-                ),
-            )
-            for label, own in rows.items()
-        ]
-        print_table([title, *(f"{figure.heading}>" for figure in figures)], cells, most_rows)
+        print_figures(title, rows, self._measures(*names), **layout)
 
     def _simulation(self) -> None:
         summary, metrics = self._summary, self._summary["metrics"]
         if self._has_fleet:
-            self._bill()
+            print_bill(summary)
             figures = self._measures(
                 *telling(metrics), *_MAIN_FIGURES, *nonzero(_FIGURES_IF_ANY, metrics)
             )
             print_table(
                 ["Figure", "Mean (95% interval)>" if summary["reps"] > 1 else "Value>"],
-                [(each.heading, _with_interval(each, metrics[each.name])) for each in figures],
+                [(each.heading, with_interval(each, metrics[each.name])) for each in figures],
             )
         for title, group, names in (
             ("Type", summary["vehicle_types"], TYPE_FIGURES),
@@ -154,35 +112,15 @@ class _Tables:
                 for site, own in visited.items()
                 if self._sites.kinds[self._sites.index[site]] == title.lower()
             }
-            self._by_row(title, rows, (count, *_STATION_FIGURES), "wait_min")
-
-    def _bill(self) -> None:
-        summary, days = self._summary, self._summary["days"]
-        whole = _bill_parts(summary["costs"])
-        by_type = summary["costs_by_type"]
-        types = {name: _bill_parts(own) for name, own in by_type.items() if len(by_type) > 1}
-        print_table(
-            [
-                "Bill",
-                *(f"{name}>" for name in types),
-                *(f"{summary['currency']} a day>", f"in {counted(days, 'day')}>"),
-            ],
-            [
-                (
-                    bill_label(part),
-                    *(f"{own.get(part, 0):,.2f}" for own in types.values()),
-                    *(f"{mean:,.2f}", f"{mean * days:,.2f}"),
-                )
-                for part, mean in whole.items()
-            ],
-        )
+            self._by_row(title, rows, (count, *_STATION_FIGURES), interval_of="wait_min")
 
     def _robustness(self) -> None:
         self._simulation()
         routes = sorted(
             self._summary["routes"], key=lambda row: -sum(row[r]["mean"] or 0 for r in _RISKS)
         )
-        self._by_row("Route", {row["route"]: row for row in routes}, _RISKS, most_rows=10)
+        risks = [risk._replace(unit="of its days") for risk in self._measures(*_RISKS)]
+        print_figures("Route", {row["route"]: row for row in routes}, risks, most_rows=10)
         rows = [self._stress_row(stress) for stress in self._summary["stresses"]]
         print_table(["Stress", "Takes>", "Breaks at>", "By"], rows)
 
@@ -211,8 +149,8 @@ class _Tables:
                 (
                     *(design[key] for key in summary["equipment"]),
                     f"{design['equipment_cost_per_day']:,.0f}",
-                    _with_interval(main, design[main.name]),
-                    _mean(second, design[second.name]),
+                    with_interval(main, design[main.name]),
+                    mean_text(second, design[second.name]),
                     wording.design_verdict(design, summary["best"]),
                 )
                 for design in designs[first : first + 10]
@@ -259,9 +197,9 @@ class _Tables:
             [
                 (
                     figure.heading,
-                    _mean(figure, before[figure.name]),
-                    _mean(figure, after[figure.name]),
-                    _with_interval(figure.change, summary["difference"][figure.name]),
+                    mean_text(figure, before[figure.name]),
+                    mean_text(figure, after[figure.name]),
+                    with_interval(figure.change, summary["difference"][figure.name]),
                 )
                 for figure in self._measures(*_CHANGES, *nonzero(_CHANGES_IF_ANY, before, after))
             ],
@@ -273,7 +211,7 @@ class _Tables:
         for variant in variants[1:]:
             label = variant["name"]
             for where, figure, change in self._changes(variant):
-                rows.append((label, where + figure.heading, _with_interval(figure.change, change)))
+                rows.append((label, where + figure.heading, with_interval(figure.change, change)))
                 label = ""
         print_table(["Variant", "Figure", "Difference from the first>"], rows, _MOST_CHANGES)
         if self._has_fleet:

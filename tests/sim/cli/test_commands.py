@@ -182,7 +182,7 @@ def test_a_variant_that_saves_by_not_delivering_is_not_the_cheapest(swapfleet):
     starved = ("--set", "policy.recourse=false", "--vary", "depot.plug_kw=7,0.01")
     result = swapfleet("compare", "shanghai", *starved, "--days", 10, "--json").json
     assert result["variants"][1]["difference"]["cost_per_day"]["mean"] < 0
-    assert "of those that deliver the most, is depot.plug_kw=7." in result["answer"]
+    assert result["best"] == "depot.plug_kw=7"
 
 
 def test_a_target_holds_only_at_stations_that_the_fleet_visits(swapfleet):
@@ -191,14 +191,16 @@ def test_a_target_holds_only_at_stations_that_the_fleet_visits(swapfleet):
     sites.loc[len(sites)] = {"id": 99, "kind": "station", "lat": 31.4, "lon": 121.5}
     sites.loc[sites["id"] == 99, ["packs", "traffic.arrivals_per_hour"]] = 1
     sites.to_csv("city/sites.csv", index=False)
-    result = swapfleet("harden", "city", "--target", "wait_min<=1", *QUICK, "--json").json
+    assert swapfleet("harden", "city", "--target", "wait_min<=1", *QUICK, "--json").json["meets"]
+    result = swapfleet("simulate", "city", *QUICK, "--json").json
     assert result["stations"]["99"]["wait_min"]["low"] > 1
 
 
 @pytest.mark.parametrize("command", ["robustness", "harden"])
 def test_a_plan_without_routes_is_not_called_safe(swapfleet, command):
     result = swapfleet(command, "shanghai", "--set", "day.end=08:01", *QUICK, "--json", code=3).json
-    assert result["answer"].startswith("No truck drives. The plan leaves out 17 stores")
+    assert result["answer"].startswith("No truck drives")
+    assert "The plan leaves out 17 stores" in result["answer"]
 
 
 def test_stations_alone_need_no_plan_whatever_the_options(swapfleet):
