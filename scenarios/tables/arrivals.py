@@ -17,13 +17,13 @@ from scenarios.sites import ArrivalLog, Kind, Sites
 from scenarios.tables.cells import Cell, CellError, listed, loose_id, plain, shown
 from scenarios.tables.cells.dates import is_date
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.figures import read_amounts, read_shares
 from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import check_schema, find_layout, only_layout
 from scenarios.tables.columns.moments import read_moments, warn_of_utc
 from scenarios.tables.columns.references import adopt_site_column, read_site_column
 from scenarios.tables.columns.row_types import read_row_types
 from scenarios.tables.columns.rows import wanted_rows
-from scenarios.tables.columns.shares import read_shares
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.unread import Doubt, warn_of_unread
 from scenarios.tables.columns.vocabulary import LOG_ASIDES, LOG_FIELDS
@@ -33,6 +33,9 @@ from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
 
 _SHEET_KEY = "tables.log_sheet"
+_MOST_EVENTS = 20
+_ARRIVING = r"\b(start|begin|arrival|connect|plug|enter|entry|in$)|开始|进站|到达"
+_LEAVING = r"\b(end|stop|finish|complet|depart|disconnect|unplug|exit|leav|out$)|结束|出站|离"
 _DOUBTS = (
     Doubt("a time", "If it is that of arrival, set {prefix}columns.time = {header}", ("clock",)),
     Doubt("a date", "If it is that of arrival, set {prefix}columns.date = {header}", ("date",)),
@@ -98,13 +101,14 @@ def _read_log(table: Table, own_sites: list[int], sites: Sites) -> dict[str, Arr
     kinds: list[Kind] = [kind for kind in ("station", "charger") if kind in sites.kinds]
     table.keep(wanted_rows(table))
     adopt_site_column(table, "station", sites, kinds)
+    _warn_of_events(table)
     table.keep([row_type != "skip" for row_type in read_row_types(table)])
     if not table.rows:
         raise InputError(f"{table.place} has no arrivals. Add some, or do without the log.")
     minutes, first_date = np.zeros(len(table.rows)), None
     with table.reading.going_on():
         minutes, first_date = _read_times(table)
-    soc, patience = read_shares(table, "soc"), table.amounts("patience_min")
+    soc, patience = read_shares(table, "soc"), read_amounts(table, "patience_min")
     table.reading.report(
         [
             f"{table.at(row)}: {table.columns['soc'].header} = {shown(cell)} is more than a full "
@@ -131,6 +135,21 @@ def _read_log(table: Table, own_sites: list[int], sites: Sites) -> dict[str, Arr
     if (absent := [sites.ids[s] for s in own_sites if sites.ids[s] not in logs]) and len(in_order):
         table.note(f"no arrivals at site {listed(absent)}")
     return logs
+
+
+def _warn_of_events(table: Table) -> None:
+    """A log of events has a row for a visit's end as well as for its start."""
+    for column in table.unread():
+        codes = [code for code in table.sample(column) if isinstance(code, str)]
+        ends = [code for code in codes if says(code, _LEAVING)]
+        starts = [code for code in codes if says(code, _ARRIVING) and code not in ends]
+        if starts and ends and len(codes) <= _MOST_EVENTS:
+            table.claim([column.position])
+            warn(
+                f"{table.place}: column {shown(column.header)} holds {shown(ends[0])} as well as "
+                f"{shown(starts[0])}, and every row counts as an arrival. Set tables.log_where."
+                f"{shown(column.header)} = {shown(starts[0])}, or add it to tables.log_ignore."
+            )
 
 
 def _read_times(table: Table) -> tuple[Floats, datetime.date | None]:
@@ -176,8 +195,8 @@ def _refuse_split_moments(table: Table) -> None:
         if says(column.header, clues) and len(table.sample(column)) > 1:
             raise InputError(
                 f"{table.place}: column {shown(column.header)} is part of a date or a time that "
-                "is split up. Join the parts in one column, as in 2024-03-01 08:30, or add it to "
-                "tables.log_ignore."
+                "is split up. Join the parts in one column, as in 2024-03-01 08:30. Add it to "
+                "tables.log_ignore only if another column holds the whole time."
             )
 
 

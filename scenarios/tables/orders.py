@@ -16,6 +16,7 @@ from scenarios.sites import Sites, Terms
 from scenarios.tables.cells import Cell, CellError, as_id, as_written, listed, plain, shown
 from scenarios.tables.cells.dates import is_date
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.figures import read_amounts
 from scenarios.tables.columns.headers import Evidence, Schema
 from scenarios.tables.columns.layout import Layout, check_schema, find_layout, is_total, only_layout
 from scenarios.tables.columns.moments import date_reader, read_ordinals
@@ -27,8 +28,8 @@ from scenarios.tables.columns.unread import Doubt, warn_of_unread
 from scenarios.tables.columns.vocabulary import ORDER_ASIDES, ORDER_FIELDS, TERM_FIELDS
 from scenarios.tables.files.grid import frame_grid
 from scenarios.tables.files.reading import Reading
-from scenarios.tables.stops.doubts import DEMAND_DOUBT, DEPOT_DOUBT, TIMES_DOUBT
-from scenarios.tables.stops.joining import joint_terms
+from scenarios.tables.stops.doubts import STOP_DOUBTS
+from scenarios.tables.stops.joining import joint_terms, warn_of_repeats
 from scenarios.tables.stops.quantities import (
     as_pickups,
     check_demand_columns,
@@ -128,7 +129,7 @@ def _read_table(table: Table, settings: Settings, sites: Sites | None) -> DatedO
     else:
         orders = _from_rows(table, types, settings)
     terms = read_terms(table, settings, orders.ordinals if "date" in table else None)
-    warn_of_unread(table, [_DATE_DOUBT, TIMES_DOUBT, DEMAND_DOUBT, DEPOT_DOUBT])
+    warn_of_unread(table, [_DATE_DOUBT, *STOP_DOUBTS])
     if sites is None or "id" not in table:
         return DatedOrders({}, {})
     is_placed = sum(
@@ -163,6 +164,7 @@ def _from_rows(table: Table, types: Sequence[RowType], settings: Settings) -> _O
     amounts = read_quantities(table, settings, types)
     with table.reading.going_on():
         check_demand_columns(table, settings, amounts)
+    warn_of_repeats(table, ordinals, amounts)
     return _Orders(np.arange(len(table.rows)), ordinals, amounts)
 
 
@@ -192,7 +194,7 @@ def _from_columns(
         except CellError as error:
             ordinals.append(np.nan)
             problems.append(f"{table.place}: the header {shown(header)} {error}")
-        amounts.append(table.amounts(name, Column(position, as_written(header)), is_pickup))
+        amounts.append(read_amounts(table, name, Column(position, as_written(header)), is_pickup))
     table.reading.report(problems)
     table.claim(headers)
     table.claim(at for at, header in enumerate(table.headers) if _is_a_sum(header))

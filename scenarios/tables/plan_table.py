@@ -10,6 +10,7 @@ from typing import Any
 from scenarios.errors import InputError
 from scenarios.tables.cells import Cell, as_id, as_written, loose_id, plain
 from scenarios.tables.cells.bare_times import BareTimes
+from scenarios.tables.columns.figures import number_reader, read_amounts
 from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import Layout, find_layout, is_remark, is_total
 from scenarios.tables.columns.table import Table
@@ -65,7 +66,7 @@ def _from_stop_list(table: Table) -> list[Route]:
     # Without a column of sites, the one headed `stop` holds them.
     ordered = "site" in table and "order" in table
     sites = list(map(as_id, table.cells("site" if "site" in table else "order")))
-    numbers = table.amounts("order").tolist() if ordered else range(len(table.rows))
+    numbers = read_amounts(table, "order").tolist() if ordered else range(len(table.rows))
     rows_by_trip: dict[str, dict[str, list[int]]] = {}
     route, trip, problems = "", "", []
     for row, labels in enumerate(zip(table.cells("route"), table.cells("trip"), strict=True)):
@@ -77,8 +78,8 @@ def _from_stop_list(table: Table) -> list[Route]:
             problems.append(f"{table.at(row)}: lacks its route, site or number. Fill it in.")
         rows_by_trip.setdefault(route, {}).setdefault(trip, []).append(row)
     table.reading.report(problems)
-    described, charges = _route_fields(table), table.amounts("charge_kwh")
-    shares = table.amounts("share").tolist()
+    described, charges = _route_fields(table), read_amounts(table, "charge_kwh")
+    shares = read_amounts(table, "share").tolist()
     routes = []
     for trips in rows_by_trip.values():
         rows = _in_driving_order(trips, numbers, sites)
@@ -122,7 +123,7 @@ def _route_fields(table: Table) -> Callable[[int], Route]:
 
 def _from_cells(table: Table) -> list[Route]:
     """A row for each route, or for each of its trips, with the stops in one cell."""
-    described, number = _route_fields(table), table.number_reader("charge_kwh")
+    described, number = _route_fields(table), number_reader(table, "charge_kwh")
     routes: dict[object, Route] = {}
     charges = table.read(
         "charge_kwh", lambda cell: [number(part) for part in _AMOUNT.findall(as_written(cell))]

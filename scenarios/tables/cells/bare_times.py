@@ -13,6 +13,7 @@ _MEANINGS = {
     1: "minutes from midnight",
     60: "hours from midnight",
     1 / 60: "seconds from midnight",
+    1 / 60_000: "milliseconds from midnight",
     DAY_MIN: "shares of a day",
 }
 _LATEST_MIN = 2 * DAY_MIN  # a night shift counts on past midnight
@@ -77,18 +78,30 @@ def hours_reading(cells: Iterable[Cell], in_header: str) -> BareTimes:
     return BareTimes(digits, rival=count)
 
 
-def log_reading(cells: Iterable[Cell], in_header: str) -> BareTimes:
-    """The reading that fits a log's times: minutes, unless the digits show a clock."""
+def log_reading(cells: Iterable[Cell], in_header: str, is_dated: bool) -> BareTimes:
+    """The reading that fits a log's times: minutes, unless the digits show a clock.
+
+    In a log that `is_dated`, they stand beside their dates, and so stay within a day.
+    """
     numbers = _bare_numbers(cells)
     if in_header or not numbers:
         return BareTimes(in_header)
-    digits = "hhmm" if max(numbers.values()) <= 2400 else "hhmmss"
+    largest = max(numbers.values())
+    digits = "hhmm" if largest <= 2400 else "hhmmss"
+    if is_dated and largest > _LATEST_MIN and not any(map(_is_padded, numbers)):
+        if not _all_fit(numbers, digits):
+            return BareTimes("s", rival="s")
+        return BareTimes(digits, rival="s" * (largest <= DAY_MIN * 60))
     if _all_fit(numbers, digits):
         if any(map(_is_padded, numbers)):
             return BareTimes(digits)
         # Of minutes counted at random, four in ten end in 60 to 99.
         if sum(number > 100 and number % 50 > 0 for number in numbers.values()) >= _FEWEST_TO_JUDGE:
             return BareTimes(digits, rival="min")
+        if is_dated and largest > DAY_MIN:
+            return BareTimes(digits, rival="min")
+        if is_dated:
+            return BareTimes("min", rival=digits if largest > 24 else "h")
     return BareTimes("min")
 
 

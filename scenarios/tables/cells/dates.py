@@ -13,10 +13,16 @@ from scenarios.arrays import Floats
 from scenarios.tables.cells import Cell, CellError, plain
 from scenarios.tables.cells.times import STAMP_TIME, clock_min
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*")
+# How each month starts in English, German, Dutch, French, Spanish, Italian and Portuguese.
+_MONTHS = (
+    "jan|jän|ene|gen", "feb|f[eé]v", "mar|mär|mrz|maa|mrt", "apr|avr|abr", "may|mai|mei|mag",
+    "jun|juin|giu", "jul|juil|lug", "aug|ao[uû]|ago", "sep|set", "oct|okt|ott|out", "nov",
+    "d[eé]c|dez|dic",
+)  # fmt: skip
+_MONTH_NAME = re.compile(rf"(?:{'|'.join(f'({starts})' for starts in _MONTHS)})[^\W\d]*")
 _WEEKDAY = re.compile(
-    r"\(?(\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|(星期|周|週)[一二三四五六日天])\)?,?"
+    r"\(?(\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|(星期|周|週)[一二三四五六日天])\)?,?|"
+    r"^[^\W\d]{2,10}\.?,? (?=\d+[-./]\d+[-./]\d|\d\d?\.? (de )?[^\W\d]{3,}\.? (de )?\d{4})"
 )
 _ISO_STAMP = re.compile(r"(\d{4}-\d\d-\d\d|\d\d/\d\d/\d{4})[T ](\d\d:\d\d(?::\d\d)?)(?:\.\d+)?(Z?)")
 _COMPACT_STAMP = re.compile(r"^((?:19|20)\d{6})[t _]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?(z?)$")
@@ -54,15 +60,16 @@ def _readings(text: str) -> dict[str, datetime.date]:
         return dict.fromkeys(_ORDERS, serial.date())
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", re.sub(r"(?<=\d)(st|nd|rd|th)", "", text))
     text = re.sub(r"^(\d\d?)([a-z]{3})(\d+)$", r"\1-\2-\3", text)
-    parts = re.split(r"[-/.,\s年月]+", text.rstrip("日号號."))
+    parts = re.split(r" de |[-/.,\s年月]+", text.rstrip("日号號."))
     if len(parts) != 3:
         return {}
-    named = [i for i, part in enumerate(parts) if _MONTH_NAME.fullmatch(part)]
+    named = [(i, name) for i, part in enumerate(parts) if (name := _MONTH_NAME.fullmatch(part))]
     if "年" in text or (len(parts[0]) == 4 and not named):
         orders = ["ymd"]
     elif named:
-        parts[named[0]] = str(_MONTHS.index(parts[named[0]][:3]) + 1)
-        orders = ["mdy" if named[0] == 0 else "ymd" if len(parts[0]) == 4 else "dmy"]
+        position, name = named[0]
+        parts[position] = str(name.lastindex)
+        orders = ["mdy" if position == 0 else "ymd" if len(parts[0]) == 4 else "dmy"]
     else:
         # No country writes the month first with dots.
         orders = ["dmy"] if "." in text and len(parts[2]) == 4 else list(_ORDERS)

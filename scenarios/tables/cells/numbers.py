@@ -10,6 +10,7 @@ from scenarios.settings.section import LARGEST
 from scenarios.tables.cells import Cell, CellError, plain
 from scenarios.tables.cells.times import clock_min
 
+_MILE_KM = 1.609344
 # For each kind of quantity, what one of each unit is in ours.
 UNITS: dict[str, dict[str, float]] = {
     "mass": {
@@ -24,11 +25,12 @@ UNITS: dict[str, dict[str, float]] = {
         **dict.fromkeys(["min", "mins", "minute", "minutes", "分", "分钟", "分鐘"], 1),
         **dict.fromkeys(["h", "hr", "hrs", "hour", "hours", "小时", "小時"], 60),
         **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "秒"], 1 / 60),
+        "ms": 1 / 60_000,
     },
     "distance": {
         **dict.fromkeys(["km", "kilometres", "kilometers", "公里", "千米"], 1),
         **dict.fromkeys(["m", "metres", "meters", "米"], 0.001),
-        **dict.fromkeys(["mi", "mile", "miles", "英里"], 1.609344),
+        **dict.fromkeys(["mi", "mile", "miles", "英里"], _MILE_KM),
     },
     "volume": {
         **dict.fromkeys(["m3", "cbm", "方", "立方", "立方米"], 1),
@@ -39,7 +41,9 @@ UNITS: dict[str, dict[str, float]] = {
     "energy": {
         **{"kwh": 1, "千瓦时": 1, "wh": 1e-3, "mwh": 1e3},
         **{"j": 1 / 3.6e6, "joule": 1 / 3.6e6, "joules": 1 / 3.6e6, "kj": 1 / 3600, "mj": 1 / 3.6},
-        **{"kwh/km": 1, "kwh/100km": 0.01, "kwh/100 km": 0.01, "wh/km": 1e-3},  # times the km
+        **{"kwh/km": 1, "kwh/100km": 0.01, "wh/km": 1e-3},  # times the km
+        **{"kwh/mi": 1 / _MILE_KM, "kwh/100mi": 0.01 / _MILE_KM, "wh/mi": 1e-3 / _MILE_KM},
+        **{"km/kwh": 1, "mi/kwh": _MILE_KM},  # into the km
     },
     "height": {**dict.fromkeys(["m", "metres", "meters", "米"], 1), "ft": 0.3048, "feet": 0.3048},
     # These differ by more than a factor, which their reader sees to.
@@ -51,8 +55,11 @@ UNITS: dict[str, dict[str, float]] = {
 UNITS["boxes"] |= UNITS["count"]
 # The digits of a clock have no factor; `bare_times` reads them.
 UNITS["clock"] = {**UNITS["duration"], "day_share": DAY_MIN, "hhmm": math.nan, "hhmmss": math.nan}
+CONVERTED = ("mass", "duration", "volume", "distance", "energy", "height")  # by a factor alone
 
 _LONGEST_CLOCK_SPAN_MIN = 180  # 0:15 is a quarter of an hour, but 15:00 may be too
+_STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_SPAN_PART = re.compile(r"(\d+) ?([^\W\d]+) ?")  # of "1 hour 5 mins"
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}  # the decimal sign and the grouping sign
 _WHOLE, _POINTED = re.compile(r"\d+"), re.compile(r"-?\d+\.?\d*(?:[eE][-+]?\d{1,2})?")
 _SHAPES = str.maketrans("23456789", "11111111")
@@ -101,6 +108,8 @@ def parse_number(cell: Cell, sign: str | None, dimension: str = "", scale: float
         value = float(cell)
     elif dimension == "duration" and (":" in plain(cell) or isinstance(cell, datetime.timedelta)):
         return _span_min(cell)
+    elif dimension == "duration" and (minutes := spelled_min(cell)) is not None:
+        return minutes
     elif isinstance(cell, str) and cell.startswith("#"):
         raise CellError("is a spreadsheet's error. Mend the formula, and save the workbook again.")
     else:
@@ -126,8 +135,23 @@ def _choose(readings: dict[str, float], sign: str | None) -> float:
     return readings[sign]
 
 
+def spelled_min(cell: Cell) -> float | None:
+    """The minutes in `1:05:30`, `1 hour 5 mins`, `1h 5m` or `PT65M`; None for anything else."""
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds() / 60
+    text = plain(cell)[:60]
+    if watch := _STOPWATCH.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in watch.groups())
+        return (days * 24 + hours) * 60 + minutes + seconds / 60
+    parts, units = _SPAN_PART.findall(text), {**UNITS["duration"], "m": 1}
+    is_whole = len(parts) > (text[:2] != "pt") and _SPAN_PART.sub("", text) in ("", "pt")
+    if not is_whole or any(unit not in units for _, unit in parts):
+        return None
+    return sum(int(count) * units[unit] for count, unit in parts)
+
+
 def _span_min(cell: Cell) -> float:
-    minutes = clock_min(cell)
+    minutes = spelled_min(cell) or clock_min(cell)
     if minutes >= _LONGEST_CLOCK_SPAN_MIN:
         raise CellError(
             "may be hours and minutes, or minutes and seconds. Write the minutes alone."

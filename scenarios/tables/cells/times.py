@@ -56,7 +56,9 @@ def clock_min(cell: Cell) -> float:
 def _typed_min(text: str) -> float:
     if re.match(r"\d+[-/.年]\w+[-/.月]\d", text) and (stamp := STAMP_TIME.search(text)):
         text = stamp[1]
-    text = re.sub(r"^次日|\s*(uhr|hrs?)$|(?<=:\d\d)\s*h$", "", text)
+    text = re.sub(
+        r"^次日|\s*(uhr|hrs?)$|(?<=:\d\d)\s*h$|(?<=[\dm]) (?!gmt)[a-z]{1,2}[sde]?t$", "", text
+    )
     text = re.sub(r"(:\d\d:\d\d)[.,]\d+", r"\1", re.sub(r"\s*:\s*", ":", text))
     text = _with_am_or_pm(_NAMED_TIMES.get(text, text))
     if re.fullmatch(r"0[.,]\d+", text):  # a spreadsheet's share of a day

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 from scenarios.tables.cells import Cell, CellError, is_blank, plain
 from scenarios.tables.cells.dates import has_time, is_date
-from scenarios.tables.cells.times import bare_number, clock_min
+from scenarios.tables.cells.times import HALF_DAYS, bare_number, clock_min
 from scenarios.tables.cells.windows import range_ends
 from scenarios.tables.columns.vocabulary import KIND_WORDS, Content
-from scenarios.tables.columns.words import key_of
+from scenarios.tables.columns.words import key_of, says
 
 _SAMPLE_CELLS = 60
 _SAMPLE_ROWS = 10_000
@@ -35,7 +35,8 @@ def holds(sample: Sequence[Cell], content: Content) -> bool:
     """Whether most of the cells plainly are of this content."""
     if content == "kind":
         codes = set(map(key_of, sample))
-        return bool(codes & _DEPOTS and codes & _STORES)
+        has_calls = any(says(cell, "^(delivery|pickup)") for cell in sample)
+        return bool(codes & _DEPOTS and (codes & _STORES or has_calls))
     return _mostly(sample, _PLAINLY[content])
 
 
@@ -96,6 +97,10 @@ _PLAINLY: dict[Content, Callable[[Cell], bool]] = {
     "date": _is_written_date,
     "date alone": lambda cell: _is_written_date(cell) and not has_time(cell),
     "weekdays": is_weekdays,
+    "some time": lambda cell: (
+        bool(re.search(r"(?<![\d:])\d\d?:[0-5]\d", plain(cell)[:25])) and not is_date(cell)
+    ),
+    "half of day": lambda cell: key_of(cell) in ("am", "pm", "morning", "afternoon", *HALF_DAYS),
 }
 _PERHAPS: dict[Content, Callable[[Cell], bool]] = {
     "degrees": _is_number,

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from scenarios.tables.cells import Cell, plain
-from scenarios.tables.cells.numbers import UNITS
+from scenarios.tables.cells.numbers import CONVERTED, UNITS
 from scenarios.tables.columns.vocabulary import AMOUNT_HEADERS, FOREIGN_CLUES, SIMPLIFIED, Field
 from scenarios.tables.columns.words import (
     LONGEST_HEADER,
@@ -27,10 +27,15 @@ _DATUM_WORDS = {
 }
 _ANY_DATUM = re.compile("|".join(_DATUM_WORDS.values()), re.IGNORECASE)
 _DAILY = re.compile(r"^(?:daily[ _]|每[日天]|日均?(?![期均]))|(?:[ _]per[ _]|/)day\b")
+_RATE = re.compile(
+    r"(k?wh)[ _]?(?:/|per|_)[ _]?((?:100[ _]?)?(?:km|mi(?:les?)?))\b|"
+    r"(?<![a-z])(km|mi(?:les?)?)[ _]?(?:/|per)[ _]?(kwh)"
+)
 # A `_c` or a `_k` at the end of other headers is no temperature.
 _ANY_UNIT = frozenset(unit for units in UNITS.values() for unit in units) - {"c", "f", "k"}
 _COUNTS = ("", "count", "boxes")  # dimensions whose units convert nothing
-_FILLERS = frozenset(["of", "the", "hh", "mm", "ss", "properties", "attributes", "fields"])
+_FILLERS = frozenset(["of", "the", "de", "du", "di", "hh", "mm", "ss"])
+_FILLERS |= {"properties", "attributes", "fields"}
 
 
 class Evidence(IntEnum):
@@ -96,6 +101,10 @@ def common_words(headers: Sequence[Cell]) -> frozenset[str]:
 def _stems(header: Cell) -> Iterator[tuple[str, str]]:
     """Ways to split a header into a name and a unit, the most literal first."""
     text = re.sub(r"(?<=[a-z]) ?#$", " no", plain(header)[:LONGEST_HEADER])
+    if rate := _RATE.search(text):
+        unit = re.sub("miles?", "mi", "/".join(map(key_of, filter(None, rate.groups()))))
+        yield key_of(text.replace(rate[0], " ").strip("()[] ")) or "kwh", unit
+        return
     yield key_of(text), ""
     text = _DAILY.sub("", _ANY_DATUM.sub("", text)).strip(" *:")
     notes = [note.strip() for note in _BRACKETED.findall(text)]
@@ -172,6 +181,9 @@ class Schema:
             if name in self.fields and key_of(given) == key_of(header):
                 dimension = self.fields[name].dimension
                 unit = unit_in(header, dimension) if dimension else ""
+                if dimension in CONVERTED:  # `Used (%)` must not pass for kWh
+                    noted = (note.strip() for note in _BRACKETED.findall(plain(header)))
+                    unit = unit or next((note for note in noted if note in _ANY_UNIT), "")
                 return Match(Evidence.CHOSEN, given != header, name, unit)
         return None
 
@@ -242,6 +254,9 @@ class Schema:
 
     def _reworded(self, header: str, common: frozenset[str]) -> Iterator[Match]:
         written = words_of(_ANY_DATUM.sub(" ", header))
+        rate = next(_stems(header))[1]
+        if rate:
+            written = (*words_of(_RATE.sub(" ", plain(header))), rate)
         words = tuple(part for joined in written for part in taken_apart(joined, self._lexicon))
         if any(len(word) > 1 and word not in common for word in set(words) - self._lexicon):
             return

@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 
 from scenarios.errors import InputError, nearest_word
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, plain, shown
@@ -14,7 +15,7 @@ from scenarios.tables.cells.numbers import UNITS
 from scenarios.tables.columns.headers import Evidence, Match, Schema, common_words, is_unit
 from scenarios.tables.columns.matching import match_columns
 from scenarios.tables.columns.vocabulary import SIMPLIFIED, TOTAL_WORDS
-from scenarios.tables.columns.words import key_of
+from scenarios.tables.columns.words import key_of, says
 from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
 
 _TOTAL = re.compile(rf"(?:{TOTAL_WORDS})(?:\s*[:(].*|\s+\d+ \w+)?|.{{0,12}}(?:小计|合计|\btotal):?")
@@ -83,6 +84,8 @@ def _header_rows(grid: Grid, schema: Schema, also_header: Callable[[Cell], bool]
             above = grid.rows[position - 1]
             joined = [own or upper for own, upper in zip_longest(row, above, fillvalue="")]
             candidates.append(at(position, joined))
+            if (grouped := _under_groups(row, above, match)) != joined:
+                candidates.insert(-2, at(position, grouped))  # first, so that it wins a tie
     best = max(candidates, key=lambda layout: (score(layout), _repeats_above(layout)))
     below = grid.rows[best.first_row] if best.first_row < len(grid.rows) else []
     if any(map(is_unit, below)) and all(is_blank(cell) or is_unit(cell) for cell in below):
@@ -90,6 +93,22 @@ def _header_rows(grid: Grid, schema: Schema, also_header: Callable[[Cell], bool]
         pairs = zip_longest(best.headers, units, fillvalue="")
         return at(best.first_row, [h if is_blank(unit) else f"{h} ({unit})" for h, unit in pairs])
     return best
+
+
+def _under_groups(
+    row: Sequence[Cell], above: Sequence[Cell], match: Callable[[Cell], Match | None]
+) -> list[Cell]:
+    """Headers with the one that spans them in front, where they need it: `Window 2` over `From`."""
+    pairs = list(zip_longest(row, above, fillvalue=""))
+    uppers = [as_written(upper) for _, upper in pairs]
+    groups = list(accumulate(uppers, lambda last, upper: upper or last))
+    group_counts = Counter(own for own, _ in set(zip(row, groups, strict=False)))
+    headers: list[Cell] = []
+    for (own, upper), group in zip(pairs, groups, strict=True):
+        is_taken_back = says(group, "^pickup$") and match(f"{group} {own}")
+        is_needed = own and group and (group_counts[own] > 1 or is_taken_back)
+        headers.append(f"{group} {own}" if is_needed else own or upper)
+    return headers
 
 
 def only_layout(layouts: Sequence[Layout], fits: Callable[[Layout], bool], key: str) -> Layout:

@@ -51,6 +51,8 @@ def match_columns(
             match.evidence == Evidence.CLUE or not holds(sample, schema.fields[match.name].holds)
         ):
             weak.add(position)
+        if match and match.evidence == Evidence.CLUE:  # clock times go before bare numbers
+            match = match._replace(rank=not holds(sample, schema.fields[match.name].holds))
         matches.append(match)
     matches = [None if _has_rival(at, matches, schema) else m for at, m in enumerate(matches)]
     names = {"", *(match.name for match in matches if match)}

@@ -13,10 +13,11 @@ from scenarios.clock import DAY_MIN, format_clock
 from scenarios.errors import InputError, warn
 from scenarios.tables.cells import Cell, CellError, listed, plain, shown
 from scenarios.tables.cells.bare_times import BareTimes, log_reading, meaning_of
-from scenarios.tables.cells.dates import DateReader, is_date, iso_minutes
+from scenarios.tables.cells.dates import DateReader, has_time, is_date, iso_minutes
 from scenarios.tables.cells.numbers import UNITS
 from scenarios.tables.cells.times import bare_number
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.figures import number_reader
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.words import says
 
@@ -51,8 +52,15 @@ def _zone_in(header: str) -> str:
 
 def read_ordinals(table: Table, name: str, only: Sequence[bool] = ()) -> Floats:
     """The dates of a column as ordinals."""
-    reader = date_reader(table, table.cells(name), shown(table.columns[name].header))
-    return np.array(table.read(name, lambda cell: reader.date(cell).toordinal(), only), dtype=float)
+    stamp = _unix_reader(table, name) or (lambda cell: cell)
+    cells = list(map(stamp, dict.fromkeys(table.cells(name))))
+    reader = date_reader(table, cells, shown(table.columns[name].header))
+    # Midnight in Berlin is 23:00 of the day before in UTC.
+    is_utc = reader.is_utc and not table.reading.options.time_zone
+    if is_utc and name == "date" and any(map(has_time, cells)):
+        warn_of_utc(table, [name])
+    ordinals = table.read(name, lambda cell: reader.date(stamp(cell)).toordinal(), only)
+    return np.array(ordinals, dtype=float)
 
 
 def warn_of_utc(table: Table, names: Sequence[str]) -> None:
@@ -86,9 +94,8 @@ def read_moments(table: Table, time: str, date: str) -> Moments:
     sample = table.sample(time)
     numbers = [number for number in map(bare_number, sample) if number is not None]
     header = shown(table.columns[time].header)
-    if per_second := _unix_scale(numbers):
-        table.note(f"{header} counts from 1970, as Unix does")
-        return _from_stamps(table, time, cache(partial(_unix_stamp, per_second=per_second)))
+    if stamp := _unix_reader(table, time):
+        return _from_stamps(table, time, stamp)
     if table.unit(time) == "day_share" and any(map(is_date, sample)):
         return _from_stamps(table, time, lambda cell: cell)  # a spreadsheet's count of days
     is_counted = bool(table.unit(time)) and len(numbers) == len(sample)
@@ -103,7 +110,9 @@ def read_moments(table: Table, time: str, date: str) -> Moments:
         if date in table and len(np.unique(np.asarray(moments.ordinals))) == 1:
             return moments._replace(ordinals=read_ordinals(table, date))
         return moments
-    minutes = np.array(table.read(time, _time_reader(table, time, numbers)), dtype=float)
+    minutes = np.array(
+        table.read(time, _time_reader(table, time, numbers, date in table)), dtype=float
+    )
     return Moments(minutes, read_ordinals(table, date) if date in table else None)
 
 
@@ -130,11 +139,15 @@ def _from_stamps(table: Table, name: str, stamp: Callable[[Cell], Cell]) -> Mome
     )
 
 
-def _unix_scale(numbers: Sequence[float]) -> int:
-    """How many of these make a second, if they count from 1970."""
-    low, high = _UNIX_SECONDS
+def _unix_reader(table: Table, name: str) -> Callable[[Cell], Cell] | None:
+    """What turns a column's cells into timestamps, if they count from 1970."""
+    numbers = [number for number in map(bare_number, table.sample(name)) if number is not None]
     usual = float(np.median(numbers)) if numbers else 0
-    return next((scale for scale in (1, 1000) if low <= usual / scale <= high), 0)
+    for per_second in (1, 1000):
+        if _UNIX_SECONDS[0] <= usual / per_second <= _UNIX_SECONDS[1]:
+            table.note(f"{shown(table.columns[name].header)} counts from 1970, as Unix does")
+            return cache(partial(_unix_stamp, per_second=per_second))
+    return None
 
 
 def _unix_stamp(cell: Cell, per_second: int) -> Cell:
@@ -144,7 +157,9 @@ def _unix_stamp(cell: Cell, per_second: int) -> Cell:
     return f"{datetime.datetime.fromtimestamp(seconds, datetime.UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def _time_reader(table: Table, name: str, numbers: Sequence[float]) -> Callable[[Cell], float]:
+def _time_reader(
+    table: Table, name: str, numbers: Sequence[float], is_dated: bool
+) -> Callable[[Cell], float]:
     header, cells = table.columns[name].header, table.cells(name)
     unit = table.unit(name) or (plain(header) if plain(header) in UNITS["duration"] else "")
     example = next((cell for cell in cells if bare_number(cell)), 0) if numbers else 0
@@ -154,11 +169,11 @@ def _time_reader(table: Table, name: str, numbers: Sequence[float]) -> Callable[
             "may be minutes or a spreadsheet's times without their format. Format them as times, "
             f'or set {table.schema.prefix}units.{name} to "min" or "day_share".'
         )
-    reading = log_reading(cells if numbers else (), unit)
+    reading = log_reading(cells if numbers else (), unit, is_dated)
     if example:
         tell_reading(table, [name], reading, example)
-    number = table.number_reader(name)
-    is_span = reading.unit in ("", *UNITS["duration"])
+    number = number_reader(table, name)
+    is_span = reading.unit in ("", "min") or table.unit(name) in UNITS["duration"]
 
     def minutes(cell: Cell) -> float:
         if isinstance(cell, datetime.timedelta):

@@ -1,17 +1,11 @@
 """A table's rows under our column names, read with every problem reported."""
 
-import math
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
-from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
-from scenarios.settings.section import LARGEST
 from scenarios.tables.cells import (
     Cell,
     CellError,
@@ -22,12 +16,13 @@ from scenarios.tables.cells import (
     plain,
     shown,
 )
-from scenarios.tables.cells.numbers import UNITS, decimal_sign, parse_number
+from scenarios.tables.cells.numbers import UNITS, decimal_sign
 from scenarios.tables.columns.body import read_body
 from scenarios.tables.columns.contents import holds, sample_of
 from scenarios.tables.columns.headers import Evidence, Match, Schema
 from scenarios.tables.columns.layout import Layout
 from scenarios.tables.columns.matching import numbered_headers
+from scenarios.tables.columns.words import says
 from scenarios.tables.files.reading import Reading
 from scenarios.wording import counted
 
@@ -35,7 +30,6 @@ Value = TypeVar("Value")
 
 _EVIDENCE_ROWS = 2000
 _SPELLED = {unit.lower(): unit for unit in ("kW", "kWh", "Wh", "J", "kJ", "MJ")}
-_CONVERTED = ("mass", "duration", "volume", "distance", "energy", "height")
 _OUR_UNITS = {
     "mass": "kg",
     "duration": "min",
@@ -69,8 +63,9 @@ class Table:
     def __init__(
         self, layout: Layout, schema: Schema, reading: Reading, key: str, is_lenient: bool = False
     ) -> None:
-        self._is_lenient = is_lenient
+        self.is_lenient = is_lenient
         self.place = layout.grid.place
+        self.separator = layout.grid.separator
         self.headers = layout.headers
         self.names = numbered_headers(layout.headers)  # by which settings mean the columns
         self.reading = reading
@@ -143,8 +138,10 @@ class Table:
         """The error for a missing column, with the setting that would name it."""
         headers = listed((shown(header) for header in self.headers if header != ""), 20)
         content = self.schema.fields[name].holds
-        fitting = [column for column in self.unread() if holds(self.sample(column), content)]
-        is_telling = content not in ("text", "number", "degrees") and 0 < len(fitting) < 4
+        others = (c for c in self.unread() if not says(c.header, self.schema.asides))
+        fitting = [column for column in others if holds(self.sample(column), content)]
+        is_telling = content not in ("text", "number", "duration", "degrees")
+        is_telling &= 0 < len(fitting) < 4
         likely = " or ".join(shown(column.header) for column in fitting)
         return InputError(
             f"{self.place} has no column for {what_and_remedy}, or name yours in "
@@ -194,7 +191,7 @@ class Table:
         return parsed
 
     def _report_faults(self, problems: list[str], sound: int) -> None:
-        if self._is_lenient and len(problems) < sound:
+        if self.is_lenient and len(problems) < sound:
             warn(f"{problems[0]} {counted(len(problems), 'such cell')} in all counted as empty.")
             return
         self.reading.report(problems)
@@ -211,82 +208,12 @@ class Table:
         chosen = plain(self.schema.units.get(name, ""))
         return next((unit for unit in (chosen, written) if unit in units), "")
 
-    def is_bare(self, name: str) -> bool:
-        """Whether a column's numbers come without a unit or a colon."""
-        return not any(re.search(r"[:\w]\D$|:", plain(cell)) for cell in self.sample(name))
-
-    def number_reader(
-        self, name: str, column: Column | None = None, evidence: Sequence[Cell] = ()
-    ) -> Callable[[Cell], float]:
-        """Reads the cells of our column `name`, or of another that counts the same, in our unit.
-
-        The decimal sign is as all those cells show it, unless `evidence` stands for them.
-        """
-        dimension = self.schema.fields[name].dimension
-        own = self.columns.get(name)
-        is_unknown = own and own.unit and not self.unit(name) and not own.unit.startswith("hh:mm")
-        if own and is_unknown and dimension in _CONVERTED:
-            self.reading.problems.append(
-                f"{self.place}: column {shown(own.header)} has the unknown unit {shown(own.unit)}. "
-                f"Set {self.schema.prefix}units.{name} to one of {listed(UNITS[dimension], 30)}."
-            )
-        scale = UNITS.get(dimension, {}).get(self.unit(name), 1)
-        sign = self.reading.options.decimal or decimal_sign(evidence or self.cells(column or name))
-        return lambda cell: parse_number(cell, sign or self._sign_for(cell), dimension, scale)
-
-    def _sign_for(self, cell: Cell) -> str | None:
-        # Semicolons suggest decimal commas, even beside coordinates pasted in with points.
-        semicolons = self._layout.grid.separator == ";"
-        if "," in str(cell):
-            return None if semicolons and self._sign == "point" else self._sign
-        return self._sign or (None if semicolons else "point")
-
     @cached_property
-    def _sign(self) -> str | None:
+    def decimal_sign(self) -> str | None:
+        """The sign that the table's numbers show, if they agree on one."""
         texts = {self.columns[name].position for name in ("id", "name") if name in self}
         rows = self.rows[:_EVIDENCE_ROWS]
         return decimal_sign(c for row in rows for at, c in enumerate(row) if at not in texts)
-
-    def numbers(self, name: str) -> Floats:
-        """A column of numbers in our unit; NaN where a cell is blank."""
-        if (quick := self._plain_numbers(name)) is not None:
-            return quick
-        return np.array(self.read(name, self.number_reader(name)), dtype=float)
-
-    def _plain_numbers(self, name: str) -> Floats | None:
-        """A long column at once, if it is written as programs write numbers."""
-        if len(self.rows) <= _EVIDENCE_ROWS or name not in self:
-            return None
-        number = self.number_reader(name, evidence=self.sample(name))
-        try:
-            cells = self.cells(name)
-            values = np.array([cell if cell != "" else "nan" for cell in cells], dtype=float)
-            scale = number("1")
-            is_pointed = math.isclose(number("1.500"), 1.5 * scale)
-        except (ValueError, TypeError, OverflowError):
-            return None
-        is_usable = is_pointed and bool not in set(map(type, cells))
-        return values * scale if is_usable and not (abs(values * scale) > LARGEST).any() else None
-
-    def amounts(
-        self, name: str, column: Column | None = None, signless: Sequence[bool] = ()
-    ) -> Floats:
-        """Numbers that cannot be negative, but in `signless` rows; NaN where a cell is blank."""
-        quick = None if column else self._plain_numbers(name)
-        if quick is not None and not (quick < 0).any():
-            return quick
-        number = self.number_reader(name, column)
-
-        def amount(cell: Cell) -> float:
-            if (value := number(cell)) < 0:
-                raise CellError("is negative. Write 0 or more.")
-            return value
-
-        if not any(signless):
-            return np.array(self.read(column or name, amount), dtype=float)
-        signed = self.read(column or name, amount, only=[not each for each in signless])
-        others = self.read(column or name, lambda cell: abs(number(cell)), only=signless)
-        return np.fmax(np.array(signed, dtype=float), np.array(others, dtype=float))
 
     def sample(self, column: str | Column) -> list[Cell]:
         """Some of the different cells of a column, by which to judge it."""
@@ -318,11 +245,8 @@ class Table:
     def _unit_note(self, name: str) -> str:
         dimension = self.schema.fields[name].dimension
         unit = self.unit(name) or _OUR_UNITS.get(dimension)
-        is_told = unit and dimension not in (
-            "clock",
-            "temperature",
-        )  # these have their own notes
-        return f" (in {_SPELLED.get(unit, unit)})" if unit and is_told else ""
+        has_own_note = dimension in ("clock", "temperature")
+        return f" (in {_SPELLED.get(unit, unit)})" if unit and not has_own_note else ""
 
     def describe(self) -> None:
         """Note how the table was understood, once all its columns have been read."""
@@ -332,7 +256,7 @@ class Table:
             for name, column in sorted(self.columns.items(), key=lambda item: item[1])
         ]
         unread = [shown(column.header) for column in self.unread()]
-        form = self._layout.grid.form + ", with decimal commas" * (self._sign == "comma")
+        form = self._layout.grid.form + ", with decimal commas" * (self.decimal_sign == "comma")
         notes = [
             f"{form}; {counted(self._rows_read, 'row')} under the headers"
             + f" in row {header_row}" * bool(header_row),

@@ -1,12 +1,13 @@
 """Columns that are not read, though their cells or their header say that they matter."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from scenarios.errors import warn
 from scenarios.tables.cells import listed, plain, shown
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.headers import Evidence
 from scenarios.tables.columns.matching import without_repeat_mark
 from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.vocabulary import UNRELATED_CLUES, Content
@@ -21,10 +22,12 @@ class Doubt(NamedTuple):
     """What an unread column may be, and how to have it read."""
 
     looks_like: str
-    remedy: str  # may hold {prefix} and {header}
+    remedy: str | Callable[[Table, list[Column]], str]  # a text may hold {prefix} and {header}
     contents: tuple[Content, ...] = ()  # which show it, whatever the header
     clue: str = ""  # a pattern of header words that shows it
-    needs: Literal["figures", "choice"] = "figures"  # in the cells, for the clue to count
+    needs: Literal["figures", "choice", "anything"] = (
+        "figures"  # in the cells, for the clue to count
+    )
 
     def is_seen_in(self, table: Table, column: Column) -> bool:
         return any(holds(table.sample(column), content) for content in self.contents)
@@ -32,11 +35,21 @@ class Doubt(NamedTuple):
     def is_hinted_by(self, table: Table, column: Column) -> bool:
         sample = table.sample(column)
         has_figures = any(re.match(r"[-+]?\d", plain(cell)) for cell in sample)
-        is_borne_out = has_figures if self.needs == "figures" else len(sample) > 1
-        return is_borne_out and says(column.header, self.clue)
+        is_borne_out = {"figures": has_figures, "choice": len(sample) > 1, "anything": True}
+        return is_borne_out[self.needs] and says(column.header, self.clue)
 
 
 _FIGURES = Doubt("data", "If we have a column for it, name it in {prefix}columns")
+_HALF_OF_DAY = Doubt(
+    "the half of the day", 'Write it into the times or windows, as in "2:30 PM"', ("half of day",)
+)
+
+
+def _is_lesser(table: Table, column: Column) -> bool:
+    """Whether it is the net weight beside the weight that is read."""
+    match = table.schema.match(column.header)
+    is_net = match and match.name == "weight_kg" and match.evidence == Evidence.VAGUE
+    return bool(is_net) and "weight_kg" in table
 
 
 def _is_measure(table: Table, column: Column) -> bool:
@@ -53,19 +66,25 @@ def warn_of_unread(table: Table, doubts: Sequence[Doubt], of_figures: bool = Tru
 
     With `of_figures`, also of any other that measures something under a header we do not know.
     """
-    headers: dict[Doubt, list[str]] = {}
+    doubted: dict[Doubt, list[Column]] = {}
+    doubts = [*doubts, _HALF_OF_DAY]
     for column in table.unread():
-        if not says(column.header, table.schema.asides):
+        if not says(column.header, table.schema.asides) and not _is_lesser(table, column):
             tests = (Doubt.is_seen_in, Doubt.is_hinted_by)
             fitting = (doubt for test in tests for doubt in doubts if test(doubt, table, column))
             last = _FIGURES if of_figures and _is_measure(table, column) else None
             if doubt := _as_rival(table, column) or next(fitting, last):
-                headers.setdefault(doubt, []).append(shown(column.header))
+                doubted.setdefault(doubt, []).append(column)
     prefix = table.schema.prefix
-    for doubt, found in headers.items():
+    for doubt, columns in doubted.items():
+        found = [shown(column.header) for column in columns]
         one = len(found) == 1
         subject = f"column {found[0]} looks" if one else f"columns {listed(found)} look"
-        remedy = doubt.remedy.format(prefix=prefix, header=found[0])
+        remedy = (
+            doubt.remedy(table, columns)
+            if callable(doubt.remedy)
+            else doubt.remedy.format(prefix=prefix, header=found[0])
+        )
         warn(
             f"{table.place}: {subject} like {doubt.looks_like} but {'is' if one else 'are'} not "
             f"read. {remedy}, or add {'it' if one else 'them'} to {prefix}ignore."

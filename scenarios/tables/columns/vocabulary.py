@@ -6,7 +6,7 @@ from scenarios.sites import Kind
 
 Content = Literal[
     "text", "kind", "number", "duration", "degrees", "pair", "clock", "window", "date",
-    "date alone", "weekdays",
+    "date alone", "weekdays", "half of day", "some time",
 ]  # fmt: skip
 
 
@@ -26,6 +26,7 @@ class Field(NamedTuple):
     clue: str = ""
     partner: str = ""  # a column without which a weak sign of this one does not count
     vague: tuple[str, ...] = ()  # headers that count only if no other does
+    is_long: bool = False  # of a duration: whether 3:15 is surely hours and minutes
 
 
 def names(text: str) -> tuple[str, ...]:
@@ -73,7 +74,9 @@ SITE_FIELDS = {
         qualifiers=f"{_ANY_SITE} facility code",
         clue=".",
     ),
-    "name": Field(names(f"{_NAMES}, {_SITES}, station, depot, 换电站, 仓库"), qualifiers=_ANY_SITE),
+    "name": Field(
+        names(f"{_NAMES}, {_SITES}, station, depot, 换电站, 仓库, nombre"), qualifiers=_ANY_SITE
+    ),
     "lat": Field(
         names("latitude, store latitude, 纬度, 门店纬度, 北纬, y"),
         sole=True,
@@ -117,7 +120,7 @@ _OPEN = Field(
     holds="clock",
     qualifiers=_OF_HOURS,
     clue=r"\b(first|earl|start|begin|from|open|ready|after|min\b|lower|von|ab\b|anfang|fruh|debut|"
-    r"ouverture|desde|inicio|apertura|dalle)|开始|最早|起|开门",
+    r"ouverture|desde|inicio|apertura|dalle|van\b|vanaf)|开始|最早|起|开门",
     partner="close",
     vague=names("not before, deliver after"),
 )
@@ -131,9 +134,9 @@ _CLOSE = Field(
     holds="clock",
     qualifiers=_OF_HOURS,
     clue=r"\b(last|late|end|to\b|until|till|close|due|deadline|before|max|upper|bis|spat|fin|"
-    r"fermeture|hasta|cierre|alle\b)|结束|最晚|最迟|止|关门",
+    r"fermeture|hasta|cierre|alle\b)|\w total$|结束|最晚|最迟|止|关门",
     partner="open",
-    vague=names("deadline, due, deliver by, not after, deliver before"),
+    vague=names("deadline, due, due date, deliver by, not after, deliver before"),
 )
 _WINDOW = Field(
     names(
@@ -197,11 +200,12 @@ def amount_field(headers: tuple[str, ...], dimension: str = "count") -> Field:
 AMOUNT_FIELDS = {
     "weight_kg": amount_field(
         names(
-            "weight, order weight, gross weight, net weight, total weight, mass, wt, 重量, 总重量, "
-            "总重, 毛重, 货重, 货物重量, kg, total pack weight, total package weight, brgew, btgew"
+            "weight, order weight, gross weight, total weight, mass, wt, 重量, 总重量, "
+            "总重, 毛重, 货重, 货物重量, kg, total pack weight, total package weight, brgew, "
+            "btgew, bruttogewicht, gesamtgewicht, poids brut, peso bruto"
         ),
         "mass",
-    ),
+    )._replace(vague=names("net weight, ntgew")),
     "boxes": amount_field(
         names(
             "box, cartons, carton, cases, box count, number of boxes, 箱子数, 箱数, 箱子, 箱装, "
@@ -225,7 +229,7 @@ AMOUNT_HEADERS = {"", "demand", "quantity", "qty", "order", "load", "需求", "�
 AMOUNT_HEADERS |= {"配送量", "订货量", "货量"}
 DEMAND_CLUES = (
     "demand|quantit|weight|volume|pallet|box|crate|parcel|piece|garment|hanging|"
-    "gewicht|menge|karton|palett|poids|colis|peso|cantidad|cajas|"
+    "gewicht|menge|karton|palett|poids|coll?i|bultos|peso|cantidad|cajas|"
     r"\b(order(?! (id|number|code|line|date|time|type))|units|items|load|amount|kg|pcs)\b|"
     r"\b(tons?|tonnes?|cages?|totes?|kgs|lbs?|t|cbm|m3|bags?|rolls?|trays?|packages?)\b|"
     r"^pickup$|斤|净重|方数|需求|数量|重量|货量|订货|订单量|配送量|体积|托盘|箱数|件数|吨|公斤"
@@ -245,7 +249,7 @@ FOREIGN_CLUES = (
 )
 # Figures under one of these are known to be none of ours.
 UNRELATED_CLUES = (
-    r"\b(id|code|number|line|row|index|seq\w*|rank|priority|level|tier|class|grade|group|zone|"
+    r"^(shipment|order|delivery)$|\b(id|code|number|line|row|index|seq\w*|rank|priority|level|tier|class|grade|group|zone|"
     r"region|district|cluster|route|trip|tour|vehicle|truck|driver|dock|floor|house|street|zip|"
     r"post\w*|plz|phone|tel\w*|mobile|fax|area|sqm|m 2|sqft|size|staff|employees?|population|"
     r"rating|score|year|month|week|day|version|price|cost|fee|tariff|revenue|sales|turnover|value|"
@@ -277,8 +281,13 @@ ORDER_FIELDS = {
         vague=names("start date, window start date, order date, 订单日期, day"),
     ),
 }
-# Beside the date of delivery, these need no word.
-ORDER_ASIDES = r"^(order|(window )?end) (date|日期)$"
+# A system's own bookkeeping, sums of money and lesser weights need no word.
+SITE_ASIDES = (
+    r"\b(created|creation|updated|modified|changed|exported|printed|tare)\b|创建|更新|"
+    r"\b(invoice|tax|vat|net|gross|sales) (amount|value)|\bamount (eur|usd|gbp|cny|rmb)\b"
+)
+# Nor do these, beside the date of delivery.
+ORDER_ASIDES = rf"{SITE_ASIDES}|^(order|(window )?end) (date|日期)$"
 
 _OF_A_VISIT = (
     "time date timestamp session charging charge transaction event swap vehicle truck local utc "
@@ -323,7 +332,7 @@ LOG_FIELDS = {
 # A log tells of leaving too, which the world works out for itself.
 LOG_ASIDES = (
     r"\b(end|stop|finish|done|depart|leav|left|exit|out\b|disconnect|unplug|final|after|duration|"
-    r"wait)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|换上|离开|离站|时长"
+    r"wait|meter)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|换上|离开|离站|时长"
 )
 
 PLAN_FIELDS = {
@@ -352,13 +361,16 @@ PLAN_FIELDS = {
 
 KIND_WORDS: dict[Kind, str] = {
     "depot": "depot, warehouse, dc, distribution centre, distribution center, hub, 配送中心, 仓库, "
-    "物流中心, 车场, 总仓",
+    "物流中心, 车场, 总仓, lager, zentrallager, dépôt, entrepôt, almacén, depósito, deposito, "
+    "magazzino, magazijn",
     "store": "store, shop, customer, client, outlet, 门店, 店铺, 商店, 客户, 门市, 零售店, "
-    "需求点, 直营店, 加盟店, 专卖店, 旗舰店",
+    "需求点, 直营店, 加盟店, 专卖店, 旗舰店, kunde, filiale, magasin, tienda, cliente, negozio, "
+    "loja, winkel, klant",
     "station": "station, swap station, swapping station, battery swap station, swap, bss, 换电站, "
-    "电池交换站, 换电点",
+    "电池交换站, 换电点, wechselstation",
     "charger": "charger, fast charger, charging station, charge point, charging point, 充电站, "
-    "充电桩, 快充站",
+    "充电桩, 快充站, dc fast charger, dc charger, dcfc, ev charger, ladestation, ladesäule, "
+    "borne de recharge, laadpaal",
 }
 TOTAL_WORDS = "(?:grand ?|sub ?-?)?totals?|sum|summe|gesamt|合计|总计|小计|共计|汇总|总和"
 

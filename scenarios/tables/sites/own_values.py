@@ -16,6 +16,7 @@ from scenarios.settings.stations import FastChargerSettings, StationSettings
 from scenarios.settings.world import DepotSettings
 from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import Cell, as_written, is_blank, plain, shown
+from scenarios.tables.columns.figures import number_reader
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.unread import Doubt
 from scenarios.tables.columns.vocabulary import OWN_VALUE_HEADERS, TERM_FIELDS, Field
@@ -99,7 +100,7 @@ def _reader(table: Table, name: str, declared: Any, folder: Path) -> Callable[[C
         return lambda cell: _ANSWERS.get(plain(cell), cell)
     if not holds(declared, float) and not holds(declared, int):
         return as_written
-    number = table.number_reader(name)
+    number = number_reader(table, name)
     return lambda cell: int(value) if (value := number(cell)).is_integer() else value
 
 

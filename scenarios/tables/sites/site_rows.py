@@ -23,7 +23,7 @@ from scenarios.tables.sites.coordinates import PAIR_COLUMNS
 from scenarios.tables.sites.kinds import has_kinds, lacks_kinds, read_kinds, report_unknown_kinds
 from scenarios.tables.sites.own_values import OWN_VALUE_DOUBT, read_own_values
 from scenarios.tables.sites.sources import Source
-from scenarios.tables.stops.doubts import DEMAND_DOUBT, DEPOT_DOUBT, TIMES_DOUBT
+from scenarios.tables.stops.doubts import DEMAND_DOUBT, DEPOT_DOUBT, STOP_DOUBTS, TIMES_DOUBT
 from scenarios.tables.stops.joining import joint_terms
 from scenarios.tables.stops.quantities import check_demand_columns, read_quantities
 from scenarios.tables.stops.terms import read_terms
@@ -172,7 +172,7 @@ class SiteRows:
                     "are not read, and every row is served on every day. Give orders by date in "
                     "orders.file, which may be this file, or add them to sites.ignore."
                 )
-            doubts += [_DATES_DOUBT, DEMAND_DOUBT, DEPOT_DOUBT]
+            doubts += [_DATES_DOUBT, *STOP_DOUBTS]
         warn_of_unread(table, doubts + [OWN_VALUE_DOUBT] * (set(self.kinds) != {"store"}))
 
     def _with_pickups_joined(self, sites: list[Site]) -> list[Site]:

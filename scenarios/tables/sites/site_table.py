@@ -14,7 +14,7 @@ from scenarios.sites import Kind, Sites
 from scenarios.tables.cells import listed, shown
 from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import check_schema
-from scenarios.tables.columns.vocabulary import SITE_FIELDS, TERM_FIELDS
+from scenarios.tables.columns.vocabulary import SITE_ASIDES, SITE_FIELDS, TERM_FIELDS
 from scenarios.tables.files.grid import Grid
 from scenarios.tables.files.reading import Reading
 from scenarios.tables.sites.coordinates import check_strays, read_coordinates
@@ -32,7 +32,8 @@ def read_sites(
     """The sites as far as they can be read, or None; what is wrong with them goes to `reading`."""
     own = settings.sites
     fields = {**SITE_FIELDS, **TERM_FIELDS, **own_value_fields(), **quantity_fields(settings)}
-    schema = Schema(fields, "sites.", own.columns, own.units, own.ignore, own.where, own.kinds)
+    given = (own.columns, own.units, own.ignore, own.where, own.kinds)
+    schema = Schema(fields, "sites.", *given, asides=SITE_ASIDES)
     sources = find_sources(own, frames, schema, reading)
     reading.site_grids = [source.layout.grid for source in sources]
     with reading.going_on():

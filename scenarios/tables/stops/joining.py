@@ -1,16 +1,24 @@
 """Several orders of one store and day, which one call serves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
 
 import numpy as np
 
+from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from scenarios.errors import warn
 from scenarios.hours import ALWAYS_OPEN, Hours, daily_periods
 from scenarios.sites import Terms
+from scenarios.tables.cells import is_blank, shown
 from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.words import says
+
+_ORDER_NUMBERS = (
+    r"^(sales )?(order|shipment|delivery|consignment) (id|number|code)$|"
+    r"^(vbeln|auftrags? ?(nr|nummer|number)|订单号|订单编号|单号)$"
+)
 
 
 def joint_terms(table: Table, terms: Sequence[Terms], groups: Sequence[list[int]]) -> list[Terms]:
@@ -28,6 +36,30 @@ def joint_terms(table: Table, terms: Sequence[Terms], groups: Sequence[list[int]
             "For calls of their own, give the store a second id."
         )
     return joint
+
+
+def warn_of_repeats(table: Table, ordinals: Floats, amounts: Mapping[str, Floats]) -> None:
+    """An export by line may give the whole order's amount on each, and two exports may overlap."""
+    number = next((c for c in table.unread() if says(c.header, _ORDER_NUMBERS)), None)
+    if not number:
+        return
+    orders: dict[object, list[int]] = {}
+    for row, key in enumerate(zip(table.cells(number), table.cells("id"), ordinals, strict=True)):
+        if not is_blank(key[0]):
+            orders.setdefault(key, []).append(row)
+    pairs = np.array([(rows[0], row) for rows in orders.values() for row in rows[1:]])
+    for name, own in amounts.items():
+        if name in table and len(pairs):
+            first, again = own[pairs.T]
+            is_given = (first > 0) & (again > 0)
+            if is_given.any() and (first == again)[is_given].all():
+                warn(
+                    f"{table.at_all(pairs[is_given, 1].tolist())}: repeats an earlier row's "
+                    f"{shown(number.header)} and {shown(table.columns[name].header)}, and both are "
+                    "added up. If that is the whole order's, keep one row for each order; if "
+                    f"not, add {shown(number.header)} to orders.ignore."
+                )
+                return
 
 
 def _joined(terms: list[Terms]) -> tuple[Terms, list[str]]:

@@ -11,6 +11,7 @@ from scenarios.cargo import WEIGHT, demand_array, limit_names, pickup_array, pic
 from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.tables.cells import plain, shown
+from scenarios.tables.columns.figures import is_bare, read_amounts
 from scenarios.tables.columns.row_types import RowType
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import (
@@ -33,7 +34,7 @@ def quantity_fields(settings: Settings) -> dict[str, Field]:
     fields = {name: AMOUNT_FIELDS.get(name, amount_field(())) for name in names}
     for name, field in list(fields.items()):
         headers = tuple(f"pickup {header}" for header in (name, *field.headers))
-        fields[pickup_name(name)] = field._replace(headers=headers)
+        fields[pickup_name(name)] = field._replace(headers=headers, vague=())
     return fields
 
 
@@ -43,11 +44,16 @@ def read_quantities(
     """Each row's deliveries and pickups, in the columns that the table has."""
     names, is_pickup = limit_names(settings), [row_type == "pickup" for row_type in row_types]
     # Some systems write what comes back as negative.
-    amounts = {name: table.amounts(name, signless=is_pickup) for name in names if name in table}
+    amounts = {
+        name: read_amounts(table, name, signless=is_pickup) for name in names if name in table
+    }
     amounts = with_unit_columns(table, amounts, names)
     _warn_of_unit(table, settings, amounts.get("weight_kg", np.zeros(0)))
-    amounts |= {name: table.amounts(name) for name in map(pickup_name, names) if name in table}
+    amounts |= {
+        name: read_amounts(table, name) for name in map(pickup_name, names) if name in table
+    }
     _warn_of_scales(table, (name for name in amounts if name in table))
+    _warn_of_two_pickups(table, amounts, is_pickup)
     amounts = as_pickups(amounts, np.array(is_pickup, dtype=bool), names)
     warn_of_weightless(table, settings, amounts)
     return amounts
@@ -81,12 +87,27 @@ def _warn_of_unit(table: Table, settings: Settings, weights: Floats) -> None:
         return
     header, setting = table.columns["weight_kg"].header, f"{table.schema.prefix}units.weight_kg"
     payload_kg = max(own.vehicle.payload_kg for own in resolve_types(settings).values())
-    if "kg" not in header.lower() and table.is_bare("weight_kg"):
+    if "kg" not in header.lower() and is_bare(table, "weight_kg"):
         read_as_kg = f"{table.place}: column {shown(header)} is read as kg, but its"
         if weights.max() < _LIGHTEST_LIKELY_KG:
             warn(f'{read_as_kg} largest value is {weights.max():g}. Set {setting} to "t" or "kg".')
         elif (usual := np.median(weights)) > payload_kg:
             warn(f'{read_as_kg} usual value is {usual:g}. Set {setting} to "g", "lb" or "kg".')
+
+
+def _warn_of_two_pickups(
+    table: Table, amounts: Mapping[str, Floats], is_pickup: list[bool]
+) -> None:
+    for name in (name for name in amounts if pickup_name(name) in amounts):
+        given, taken = amounts[name], amounts[pickup_name(name)]
+        if rows := np.flatnonzero(
+            (given > 0) & (taken > 0) & (given != taken) & is_pickup
+        ).tolist():
+            warn(
+                f"{table.at_all(rows)}: is marked as a pickup, so its {pickup_name(name)} is read "
+                f"and its {name} is not. If it is a delivery too, remove the mark, or add the "
+                f"mark's column to {table.schema.prefix}ignore."
+            )
 
 
 def _warn_of_scales(table: Table, names: Iterable[str]) -> None:

@@ -19,6 +19,7 @@ from scenarios.tables.cells.dates import is_date
 from scenarios.tables.cells.times import bare_number, clock_min
 from scenarios.tables.cells.windows import range_ends, read_windows
 from scenarios.tables.columns.contents import holds
+from scenarios.tables.columns.figures import is_bare, read_amounts
 from scenarios.tables.columns.moments import date_reader, read_ordinals, tell_reading, warn_of_utc
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import FURTHER_RANGES, RECEIVING_CLUES
@@ -33,6 +34,7 @@ _ANY_TYPE = frozenset(["all", "any", "*", "both", "不限", "全部"])
 
 def read_terms(table: Table, settings: Settings, ordinals: Floats | None = None) -> list[Terms]:
     """Each row's terms. `ordinals` are the rows' dates, where they have any."""
+    _warn_of_unread_types(table, settings)
     if not any(name in table for name in (*_CLOCKS, "service_min", "goods_ready", "vehicle_types")):
         return [Terms()] * len(table.rows)
     clock = _clock_reader(table, [name for name in (*_CLOCKS, "goods_ready") if name in table])
@@ -95,8 +97,8 @@ def _clock_reader(table: Table, names: list[str]) -> Callable[[Cell], float]:
         try:
             return reading.clock_min(cell)
         except CellError as error:
-            is_bare = bare_number(cell) is not None
-            raise CellError(f"{error}{hint.format(names[0]) * is_bare}") from error
+            is_number = bare_number(cell) is not None
+            raise CellError(f"{error}{hint.format(names[0]) * is_number}") from error
 
     return clock
 
@@ -181,9 +183,9 @@ def _is_for_deliveries(table: Table, name: str) -> bool:
 
 
 def _read_service(table: Table) -> list[float]:
-    minutes = table.amounts("service_min")
+    minutes = read_amounts(table, "service_min")
     given = minutes[minutes > 0]
-    if len(given) and not table.unit("service_min") and table.is_bare("service_min"):
+    if len(given) and not table.unit("service_min") and is_bare(table, "service_min"):
         usual, (low, high) = float(np.median(given)), _LIKELY_SERVICE_MIN
         if not low <= usual <= high:
             warn(
@@ -192,6 +194,21 @@ def _read_service(table: Table) -> list[float]:
                 f'service_min to "{"s" if usual > high else "h"}" or "min".'
             )
     return minutes.tolist()
+
+
+def _warn_of_unread_types(table: Table, settings: Settings) -> None:
+    """A column that names our types may admit them, bar them, or tell which came last time."""
+    known = set(map(key_of, settings.vehicle_types))
+    for column in table.unread() if known else ():
+        sample = table.sample(column)
+        if all(key_of(re.split("[,;|/]", as_written(cell))[0]) in known for cell in sample):
+            table.claim([column.position])
+            prefix, header = table.schema.prefix, shown(column.header)
+            warn(
+                f"{table.place}: column {header} names types of vehicle but is not read. If they "
+                f"are the only ones that may call, set {prefix}columns.vehicle_types = {header}. "
+                f"Otherwise list those that may in such a column, or add it to {prefix}ignore."
+            )
 
 
 def _read_types(table: Table, settings: Settings) -> list[tuple[str, ...]]:
@@ -206,7 +223,7 @@ def _read_types(table: Table, settings: Settings) -> list[tuple[str, ...]]:
     known = {key_of(name): name for name in settings.vehicle_types}
 
     def types(cell: Cell) -> tuple[str, ...]:
-        parts = [as_written(cell)]
+        parts = [re.sub(r"(?i)^only | only$", "", as_written(cell))]
         for separator in (r"[,;|/+&，；、]|\s(?:or|and)\s", r"\s"):
             pieces = ([p] if key_of(p) in known else re.split(separator, p) for p in parts)
             parts = [name for piece in pieces for p in piece if (name := p.strip(" []'\""))]

@@ -8,6 +8,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.tables.cells import Cell, is_blank, listed, plain, shown
 from scenarios.tables.cells.numbers import UNITS
+from scenarios.tables.columns.figures import is_bare, read_amounts
 from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.words import key_of, says, words_of
 
@@ -55,7 +56,7 @@ def with_unit_columns(
         rows = [units.get(cell) for cell in cells]
         counted = {unit and unit[0] for unit in units.values()}
         if len(counted) == 1 and (name := counted.pop()) in amounts:
-            if not table.unit(name) and table.is_bare(name):
+            if not table.unit(name) and is_bare(table, name):
                 amounts[name] = amounts[name] * [unit[1] if unit else 1 for unit in rows]
                 table.note(f"{shown(column.header)} gives each row's unit of {name}")
             table.claim([column.position])
@@ -84,7 +85,7 @@ def _spread(
         not is_blank(c) and not (u and u[0] in names) for c, u in zip(cells, units, strict=True)
     ):
         return False
-    numbers = table.amounts("hanging", bare[0])  # a plain count, which converts nothing
+    numbers = read_amounts(table, "hanging", bare[0])  # a plain count, which converts nothing
     for name in {unit[0] for unit in units if unit} - amounts.keys():
         scales = [unit[1] if unit and unit[0] == name else np.nan for unit in units]
         amounts[name] = numbers * scales

@@ -11,6 +11,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.tables.cells import as_id, is_blank, listed, shown
+from scenarios.tables.columns.figures import read_amounts, read_numbers
 from scenarios.tables.columns.headers import Schema
 from scenarios.tables.columns.layout import check_schema, find_layout, only_layout
 from scenarios.tables.columns.row_types import read_row_types
@@ -63,8 +64,8 @@ def read_trip_log(settings: Settings, source: Any = None) -> TripLog:
     if not reading.problems:
         check_units(table, km, minutes, kwh)
     temperature_c = read_temperature_c(table)
-    load_kg, planned_min = table.amounts("load_kg"), table.amounts("planned_min")
-    climb_m, descent_m = (np.abs(table.numbers(name)) for name in ("climb_m", "descent_m"))
+    load_kg, planned_min = read_amounts(table, "load_kg"), read_amounts(table, "planned_min")
+    climb_m, descent_m = (np.abs(read_numbers(table, name)) for name in ("climb_m", "descent_m"))
     doubts = [doubt for name, doubt in DOUBTS.items() if name not in table]
     warn_of_unread(table, doubts, of_figures=False)  # telematics measure far more than we use
     table.describe()

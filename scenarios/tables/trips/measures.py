@@ -8,8 +8,8 @@ from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from scenarios.tables.cells import shown
 from scenarios.tables.cells.numbers import UNITS
+from scenarios.tables.columns.figures import read_numbers, read_shares
 from scenarios.tables.columns.moments import Moments, read_moments
-from scenarios.tables.columns.shares import read_shares
 from scenarios.tables.columns.table import Table
 
 FASTEST_KMH = 160
@@ -32,9 +32,9 @@ def _report_lack(table: Table, what: str, name: str) -> Floats:
 
 def read_km(table: Table) -> Floats:
     if "km" in table:
-        return table.numbers("km")
+        return read_numbers(table, "km")
     if "odometer_start" in table and "odometer_end" in table:
-        return table.numbers("odometer_end") - table.numbers("odometer_start")
+        return read_numbers(table, "odometer_end") - read_numbers(table, "odometer_start")
     return _report_lack(table, 'the distance. Head one "km"', "km")
 
 
@@ -45,7 +45,7 @@ def read_times(table: Table) -> tuple[Floats, Floats]:
     if start and start.ordinals is not None:
         start_day = start.ordinals + start.minutes / DAY_MIN
     if "minutes" in table:
-        return start_day, table.numbers("minutes")
+        return start_day, read_numbers(table, "minutes")
     end = _moments(table, "end", "end_date")
     if not start or not end:
         what = 'the duration. Head one "minutes", or two "start" and "end"'
@@ -73,9 +73,16 @@ def read_kwh(table: Table, km: Floats, battery_kwh: Floats) -> tuple[Floats, Flo
         if "soc_start" in table and "soc_end" in table:
             table.note("energy is the fall in charge times vehicle.battery_kwh")
             return -gain_kwh, gain_kwh
+        if "soc_used" in table:
+            table.note("energy is the charge used times vehicle.battery_kwh")
+            return read_shares(table, "soc_used") * battery_kwh, gain_kwh
         what = 'the energy. Head one "kwh", or two "soc_start" and "soc_end"'
         return _report_lack(table, what, "kwh"), gain_kwh
-    kwh = table.numbers("kwh") * (km if "/" in table.unit("kwh") else 1)
+    kwh, unit = read_numbers(table, "kwh"), table.unit("kwh")
+    if unit.endswith("/kwh"):
+        kwh = km / np.where(kwh == 0, np.nan, kwh)
+    elif "/" in unit:
+        kwh = kwh * km
     if (kwh < 0).sum() > 4 * (kwh > 0).sum():
         table.note(f"{shown(table.columns['kwh'].header)} counts energy used as negative")
         kwh = -kwh
@@ -84,7 +91,10 @@ def read_kwh(table: Table, km: Floats, battery_kwh: Floats) -> tuple[Floats, Flo
 
 def read_temperature_c(table: Table) -> Floats:
     """NaN where it is blank, or a sensor's sign for no reading."""
-    degrees, unit = table.numbers("temperature_c"), table.unit("temperature_c").lstrip("°")[:1]
+    degrees, unit = (
+        read_numbers(table, "temperature_c"),
+        table.unit("temperature_c").lstrip("°")[:1],
+    )
     if np.isnan(degrees).all():
         return degrees
     header, usual = shown(table.columns["temperature_c"].header), float(np.nanmedian(degrees))

@@ -9,8 +9,10 @@ _BEFORE, _AFTER = "start begin initial depart departure 开始 起始", "end fin
 
 
 def _measure(headers: str, dimension: str, qualifiers: str = "") -> Field:
-    content: Content = "duration" if dimension == "duration" else "number"
-    return Field(names(headers), dimension, False, content, f"{_OF_A_TRIP} {qualifiers}")
+    is_span = dimension == "duration"
+    content: Content = "duration" if is_span else "number"
+    qualifiers = f"{_OF_A_TRIP} {qualifiers}"
+    return Field(names(headers), dimension, False, content, qualifiers, is_long=is_span)
 
 
 def _at(ends: str, things: str) -> str:
@@ -19,25 +21,30 @@ def _at(ends: str, things: str) -> str:
 
 TRIP_FIELDS = {
     "km": _measure(
-        "distance, mileage, dist, 里程, 行驶里程, 距离", "distance", "driven travelled traveled gps"
+        "distance, mileage, dist, 里程, 行驶里程, 距离",
+        "distance",
+        "driven travelled traveled gps gefahrene parcourue recorrida",
     ),
     "odometer_start": _measure(_at(_BEFORE, "odometer, odo, mileage, km, 里程"), "distance"),
     "odometer_end": _measure(_at(_AFTER, "odometer, odo, mileage, km, 里程"), "distance"),
     "minutes": _measure(
         "duration, trip time, travel time, driving time, drive time, elapsed time, 时长, 行驶时长, "
-        "行驶时间, 用时",
+        "行驶时间, 用时, fahrzeit, fahrtzeit, fahrtdauer",
         "duration",
         "driving travel",
     ),
     "start": Field(
-        names("start time, depart, departure, started, begin, 开始时间, 出发时间, timestamp, time"),
+        names(
+            "start time, depart, departure, started, begin, 开始时间, 出发时间, abfahrt, beginn, "
+            "début, salida, inicio, vertrek, timestamp, time"
+        ),
         "clock",
         holds="clock",
         qualifiers=_OF_A_MOMENT,
         vague=names("start unix, start epoch"),
     ),
     "end": Field(
-        names("end time, arrive, arrival, ended, finish, stop time, 结束时间, 到达时间"),
+        names("end time, arrive, arrival, ended, finish, stop time, 结束时间, 到达时间, ende, fin"),
         "clock",
         holds="clock",
         qualifiers=_OF_A_MOMENT,
@@ -48,22 +55,26 @@ TRIP_FIELDS = {
     ),
     "end_date": Field(names("arrival date, 结束日期"), holds="date alone", qualifiers=_OF_A_MOMENT),
     "kwh": _measure(
-        "energy, consumption, 耗电量, 电耗, 能耗, 用电量",
+        "energy, consumption, 耗电量, 电耗, 能耗, 用电量, verbrauch, energieverbrauch, "
+        "consommation, consumo, verbruik",
         "energy",
-        "energy consumption consumed used battery electric",
-    ),
+        "energy consumption consumed used battery electric consommee consumida avg average",
+    )._replace(vague=names("efficiency, economy")),
+    "soc_used": _measure("soc used, soc consumed, soc drop", "share"),
     "soc_start": _measure(_at(_BEFORE, "soc, state of charge, battery, 电量"), "share", "level at"),
     "soc_end": _measure(_at(_AFTER, "soc, state of charge, battery, 电量"), "share", "level at"),
     "charged_kwh": Field(
         names("charged, energy charged, charge added, energy added, charge kwh, 充电量"), "energy"
     ),
     "load_kg": _measure(
-        "load, payload, cargo, 载重, 载货量, 货重", "mass", "weight mass cargo mean avg average"
+        "load, payload, cargo, 载重, 载货量, 货重, zuladung, ladung, carga",
+        "mass",
+        "weight mass cargo mean avg average",
     ),
     "temperature_c": _measure(
-        "temperature, temp, 温度, 气温, 环境温度",
+        "temperature, temp, 温度, 气温, 环境温度, außentemperatur",
         "temperature",
-        "ambient amb outside outdoor external air mean avg average deg 平均",
+        "ambient amb outside outdoor external air mean avg average deg exterieure exterior 平均",
     ),
     "climb_m": _measure("climb, ascent, elevation gain, altitude gain, 爬升", "height"),
     "descent_m": _measure("descent, elevation loss, altitude loss, 下降", "height"),
@@ -79,14 +90,16 @@ TRIP_ASIDES = r"\b(battery|cell|motor|cabin|coolant|inside) temp|电池温度"
 
 
 def _doubt(name: str, looks_like: str, clue: str) -> tuple[str, Doubt]:
-    return name, Doubt(looks_like, f"Set trip_log.columns.{name} = {{header}}", clue=clue)
+    return name, Doubt(looks_like, f"If it is, set trip_log.columns.{name} = {{header}}", clue=clue)
 
 
 # By the column that a log seems to lack.
 DOUBTS = dict(
     [
         _doubt("temperature_c", "the air's temperature", r"\btemp|温度"),
-        _doubt("load_kg", "the load", r"weight|\b(pay)?load|\bmass|\bkg\b|载|重量"),
+        _doubt(
+            "load_kg", "the load, without the truck,", r"weight|\b(pay)?load|\bmass|\bkg\b|载|重量"
+        ),
         _doubt("climb_m", "a climb", r"climb|ascen|elevation|altitude|uphill|海拔"),
         _doubt("descent_m", "a descent", r"descen|downhill"),
         _doubt("planned_min", "a planned time", r"planned.*(time|duration|min)"),

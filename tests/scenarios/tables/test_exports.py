@@ -59,7 +59,7 @@ def test_a_header_about_something_else_is_not_taken_for_demand(tmp_path, header)
     content = SITES.replace("weight_kg", header)
     tables, warned = told(read, tmp_path, content, {"vehicle.capacity.boxes": 50})
     assert list(tables.sites.quantities) == ["boxes"]
-    assert f'"{header}" looks like demand' in warned
+    assert f'"{header}" looks like' in warned
 
 
 def test_the_position_of_a_store_goes_before_that_of_its_depot(tmp_path):
