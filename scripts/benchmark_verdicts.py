@@ -4,7 +4,7 @@ Usage: python scripts/benchmark_verdicts.py holding [SCENARIOS [FIRST_SEED]]
        python scripts/benchmark_verdicts.py speed
 
 `holding` draws small scenarios, asks one study about each, and tests the recommendation in a run
-ten times as long, after a year of warm-up and on a fresh seed. `speed` times the bundled
+of 2,000 days, after 100 of warm-up and on a fresh seed. `speed` times the bundled
 `shanghai-busy`; run it on an idle machine.
 """
 
@@ -62,7 +62,7 @@ def random_scenario(draw: random.Random) -> Scenario:
 
 def long_run(scenario: Scenario, plan: Plan | None, seed: int, days: int) -> "pd.Series[float]":
     run = sim.simulate(
-        scenario, plan, days=days, warmup_days=365, reps=1, seed=seed + 10**6, **QUICK
+        scenario, plan, days=days, warmup_days=100, reps=1, seed=seed + 10**6, **QUICK
     )
     return run.metrics["mean"]
 
@@ -129,11 +129,12 @@ def from_compare(scenario: Scenario, draw: random.Random, seed: int, days: int) 
 
 
 STUDIES = {"harden": from_harden, "robustness": from_robustness, "compare": from_compare}
+TURNS = ("harden", "robustness", "compare", "harden", "compare")  # robustness takes longest
 
 
-def recommendations(seed: int, days: int = 3000) -> tuple[str, list[bool]]:
+def recommendations(seed: int, days: int = 2000) -> tuple[str, list[bool]]:
     """The study that is asked about scenario `seed`, and whether each recommendation holds."""
-    draw, study = random.Random(seed), list(STUDIES)[seed % len(STUDIES)]
+    draw, study = random.Random(seed), TURNS[seed % len(TURNS)]
     return study, [bool(holds) for holds in STUDIES[study](random_scenario(draw), draw, seed, days)]
 
 

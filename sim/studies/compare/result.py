@@ -187,11 +187,10 @@ class Comparison(Result):
         if ranking.best is ranking.first:
             text = f"no {others}variant has a clearly lower {what} than {self.best}"
         elif ranking.has_close_rival():
-            text = f"{self.best} has the lowest {what} that is clearly below {ranking.first.name}'s"
+            text = f"the variant with the lowest {what}, where that is clear, is {self.best}"
         else:
             text = f"the variant with the lowest {what} is {self.best}"
-        starts_with_name = text.startswith(self.best)
-        return f"{of_those}{text}." if of_those or starts_with_name else wording.sentence(text)
+        return wording.sentence(of_those + text)
 
     def _flaw_sentence(self) -> str:
         """The best of a bad lot is not good."""

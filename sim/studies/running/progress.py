@@ -9,6 +9,7 @@ from scenarios.scenario import Scenario
 from scenarios.wording import counted
 
 _LONG_S = 30
+_TELL_AGAIN_TIMES = 5  # as when a first plan turns out not to do
 _LONGEST_SHORT_STAGE = 0.95  # of what is left, for a stage after which more was expected
 
 # Rough seconds on one core. Only their ratios matter once some work has been timed.
@@ -25,7 +26,7 @@ class StudyProgress:
         self._cores = min(workers or os.cpu_count() or 1, os.cpu_count() or 1)
         self._share = self._done_s = self._left_s = 0.0
         self._began = time.monotonic()
-        self._has_warned = False
+        self._told_s = 0.0  # the wait of which the user was told
 
     def expect(self, seconds: float) -> None:
         """Say how much work the study has left."""
@@ -54,7 +55,7 @@ class StudyProgress:
         def report(label: str, share: float) -> None:
             nonlocal reached
             if label.startswith("Compiling"):
-                self._has_warned = True  # that is a notice itself, and spoils the timing
+                self._told_s = math.inf  # that is a notice itself, and spoils the timing
             self.advance(label, max(share - reached, 0) * seconds)
             reached = max(reached, share)
 
@@ -62,10 +63,10 @@ class StudyProgress:
 
     def _warn_if_long(self) -> None:
         spent_s = time.monotonic() - self._began
-        is_timed = spent_s > _TIMED_FROM_S and self._done_s > 0
+        is_timed = min(spent_s, self._done_s) > _TIMED_FROM_S
         wait_s = self._left_s * (spent_s / self._done_s if is_timed else 1 / self._cores)
-        if wait_s > _LONG_S and not self._has_warned:
-            self._has_warned = True
+        if wait_s > max(_LONG_S, _TELL_AGAIN_TIMES * self._told_s):
+            self._told_s = wait_s
             self._report(
                 f"This will take about {_duration(wait_s)}. Fewer days or replications, or more "
                 "workers, make it shorter.",
