@@ -199,10 +199,15 @@ def _stress_table(run: Run) -> Table:
     for stress in run.summary["stresses"]:
         name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
         if stress["station"] is not None:
-            name = f"Station {run.place(stress['station'])} closed"
+            name = _closed(run, stress["station"], capital=True)
         rows.append([name, _outcome(stress), _causes(run, stress)])
     headers = ["Stress", "The plan", "What gives way"]
     return Table("What breaks first", headers, rows, "stresses.csv")
+
+
+def _closed(run: Run, site: str, capital: bool = False) -> str:
+    kind = run.sites[site]["kind"]
+    return f"{kind.capitalize() if capital else kind} {run.place(site)} closed"
 
 
 def _outcome(stress: dict[str, Any]) -> str:
@@ -227,12 +232,10 @@ def _combinations_table(run: Run) -> Table:
     rows = []
     for row in run.summary.get("combinations", ()):
         parts = [wording.stress(name, row[name]) for name in _STRESSES if name in row]
-        parts += (
-            [f"station {run.place(row['station'])} closed"] if row["station"] is not None else []
-        )
+        parts += [_closed(run, row["station"])] if row["station"] is not None else []
         together = wording.sentence(wording.listing(parts)).removesuffix(".")
         rows.append([together, _standing(row).lower(), _causes(run, row)])
-    caption = "The mildest combinations found that break the plan. It takes each part alone."
+    caption = "The mildest combinations found that break the plan. No part breaks it alone."
     headers = ["Together", "The plan", "What gives way"]
     return Table("Several stresses at once", headers, rows, "combinations.csv", caption)
 

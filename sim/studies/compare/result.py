@@ -11,7 +11,7 @@ from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten, is_clear
 from sim.studies.evidence.results import Result, figure_groups, frame, with_result_help
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.verdicts import LOSS_LIMIT
+from sim.studies.evidence.verdicts import LOSS_LIMIT, common_mishaps
 from sim.studies.simulate.result import Simulation
 from sim.studies.simulate.sentences import has_days_off
 
@@ -196,6 +196,7 @@ class Comparison(Result):
         """The best of a bad lot is not good."""
         best = self._ranking.best
         flaws = [failure.text for failure in self._ranking.failures[best]]
+        flaws = flaws or common_mishaps(self._samples[best], apart_from=["deep_share"])
         flaws += [
             f"at station {station} {wording.percent(share)} of {wording.SHARES['lost_share']}"
             for station, figures in self._samples[best].stations.items()

@@ -159,6 +159,21 @@ def outright_failures(sample: Sample, stations: Collection[str] | None = None) -
     return [*routes, *_draining_sites(sample, stations)]
 
 
+def common_mishaps(sample: Sample, apart_from: Collection[str] = ()) -> list[str]:
+    """A clause for each mishap that is too common to pass over in a recommendation."""
+    return [
+        f"{wording.percent(share)} of {wording.SHARES[name]}"
+        for name in MISHAPS
+        if name not in apart_from and (share := sample.metrics[name].mean) > TOLERATED_RISE
+    ]
+
+
+def troubled_routes(sample: Sample) -> list[Failure]:
+    """Routes with any mishap on half their days or more, the gravest first."""
+    routes = _failing_routes(sample, MISHAPS, FAILING_ROUTE_SHARE)
+    return sorted(routes, key=lambda each: MISHAPS.index(each.figure))
+
+
 def _unbounded_losses(targets: Sequence[Target]) -> list[str]:
     bounded = {target.figure for target in targets if target.is_ceiling}
     return [name for name in _FLEET_LOSSES if name not in bounded]

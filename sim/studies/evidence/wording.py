@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from scenarios.scenario import Scenario
 from sim.studies.evidence.intervals import Estimate
 
 # What a share counts, to follow "12% of".
@@ -113,14 +114,17 @@ def stress_level(unit: str, level: float | None) -> str:
     return percent(level) if unit == "share" else f"{level:g} {unit}"
 
 
-def stress_name(name: str, station: str | None) -> str:
-    return _STRESSES[name][0] if station is None else f"the closure of station {station}"
+def site(scenario: Scenario, site_id: str) -> str:
+    """`station 18` or `charger C1`."""
+    return f"{scenario.sites.kinds[scenario.sites.index[site_id]]} {site_id}"
 
 
-def stress(name: str, level: float, station: str | None = None) -> str:
-    """`cold down to 5 °C`, `10% larger orders` or `the closure of station 18`."""
-    if station is not None:
-        return stress_name(name, station)
+def stress_name(name: str) -> str:
+    return _STRESSES[name][0]
+
+
+def stress(name: str, level: float) -> str:
+    """`cold down to 5 °C` or `10% larger orders`."""
     return _STRESSES[name][1].format(stress_level("°C" if name == "cold" else "share", level))
 
 

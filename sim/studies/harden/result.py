@@ -20,7 +20,7 @@ from sim.studies.evidence.results import (
 )
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.targets import Verdict, advice, check_targets, overall, tightest
-from sim.studies.evidence.verdicts import MISHAPS, Judgement, Rise, rises
+from sim.studies.evidence.verdicts import MISHAPS, Judgement, Rise, common_mishaps, rises
 from sim.studies.harden.margins import Margins
 
 if TYPE_CHECKING:
@@ -175,7 +175,9 @@ class Hardening(Result):
         wanted = wording.listing([str(check.target) for check in checks])
         found = wording.listing([check.describe() for check in checks])
         if self._sample is self._baseline and self.meets:
-            return self._paragraph(f"The plan already meets {wanted}: {found}. Keep it.")
+            return self._paragraph(
+                f"The plan already meets {wanted}: {found}. Keep it.", self._rest
+            )
         unit = f"{self.scenario.settings.currency} a day"
         price = f"{wording.amount(self.price, unit, '+')}, or {self.price_share:+.2%}"
         worse = f"But it changes {wording.listing(list(map(str, self._worse)))}." * bool(
@@ -196,9 +198,17 @@ class Hardening(Result):
         seeds = "" if self._sample.exact else "on seeds not used in the search, "
         return self._paragraph(
             f"A plan with {self._measures()} meets {wanted}: {seeds}{found}, against {was} before.",
-            f"The price of that safety is {price}.",
+            f"The price of that safety is {price}{'' if self.price.mean >= 0 else ': a saving'}.",
             worse,
+            self._rest,
         )
+
+    @property
+    def _rest(self) -> str:
+        """Meeting one target does not make a plan safe in every way."""
+        named = [check.target.figure for check in self._judgement.checks]
+        left = common_mishaps(self._sample, [*named, *(rise.figure for rise in self._worse)])
+        return f"Outside the targets, {wording.listing(left)}." if left else ""
 
     def _measures(self) -> str:
         margins = self._chosen.margins

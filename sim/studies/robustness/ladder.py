@@ -29,6 +29,12 @@ class Ladder:
         doubt = self._first_doubt()
         return max((step for step in self.tried if step < doubt), default=None)
 
+    @property
+    def last_unbroken(self) -> int:
+        """The highest step tried below `first_broken`, which may be too close to tell."""
+        broken = len(self.steps) if self.first_broken is None else self.first_broken
+        return max((step for step in self.tried if step < broken), default=0)
+
     def bisect_roughly(self, broken: int | None = None) -> Search[tuple[int, int]]:
         """A step that holds in a rough trial, and one close above it that breaks or is none."""
         held, broken = 0, len(self.steps) if broken is None else broken

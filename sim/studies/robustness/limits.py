@@ -10,7 +10,7 @@ from sim.studies.robustness.ladder import Ladder
 from sim.studies.robustness.stresses import Conditions, Stress, stresses_for
 from sim.studies.robustness.trials import Outcome, Search, StressTest, Trial
 
-_SHARES = 20  # a combination takes so many twentieths of each stress that the plan takes alone
+_SHARES = 20  # a combination takes so many twentieths of each stress's own limit
 _NO_SHARE = _SHARES + 1  # where not even the whole of each breaks it
 _CLEARLY_MILDER = 0.75  # a closure is named if it brings the breaking share down this far
 
@@ -47,7 +47,7 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Combination:
-    """Stresses at once, each at a level that the plan takes alone."""
+    """Stresses at once, each at a level that does not break the plan alone."""
 
     conditions: Conditions
     outcome: Outcome
@@ -96,7 +96,7 @@ def find_combinations(test: StressTest, limits: Sequence[Limit]) -> list[Combina
 
     Where none breaks it, the harshest that was tried.
     """
-    taken = tuple((each.stress, held) for each in limits if (held := each.ladder.last_held))
+    taken = tuple((each.stress, step) for each in limits if (step := each.ladder.last_unbroken))
     graded = tuple(each for each in taken if each[0].station is None)
     closures = [each for each in taken if each[0].station is not None]
     label, exact = "Combining stresses", test.is_exact

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from scenarios.wording import counted
 from sim.studies.evidence import wording
+from sim.studies.evidence.verdicts import troubled_routes
 from sim.studies.robustness.limits import Combination, Limit
 from sim.studies.robustness.trials import Outcome
 
@@ -14,7 +14,7 @@ def stress_sentences(limits: Sequence[Limit], combinations: Sequence[Combination
     graded = [limit for limit in limits if limit.stress.station is None]
     closures = [limit for limit in limits if limit.stress.station is not None]
     unknown = [
-        wording.stress_name(limit.stress.name, limit.stress.station)
+        limit.stress.describe()
         for limit in limits
         if limit.stress.levels[1:] and not limit.ladder.last_held and not limit.ladder.first_broken
     ]
@@ -24,6 +24,7 @@ def stress_sentences(limits: Sequence[Limit], combinations: Sequence[Combination
         _closure_sentence(closures),
         too_short if unknown else "",
         _combination_sentence(combinations),
+        _already_sentence(limits[0].ladder.tried[0]),
     ]
 
 
@@ -46,15 +47,16 @@ def _graded_sentences(limits: Sequence[Limit]) -> list[str]:
 def _closure_sentence(limits: Sequence[Limit]) -> str:
     needed = [limit for limit in limits if limit.ladder.first_broken]
     if needed:
-        stations = [str(limit.stress.station) for limit in needed]
-        which = f"with {stations[0]} closed, " if needed[1:] else ""
+        sites = [limit.stress.site for limit in needed]
+        which = f"with {needed[0].stress.station} closed, " if needed[1:] else ""
         cause = _cause(needed[0].ladder.tried[1])
-        return f"It cannot do without station {wording.listing(stations, 'or')}: {which}{cause}."
+        return f"It cannot do without {wording.listing(sites, 'or')}: {which}{cause}."
     if not limits or not all(limit.ladder.last_held for limit in limits):
         return ""
     if len(limits) == 1:
-        return f"It survives the closure of station {limits[0].stress.station}."
-    return f"It survives the closure of any one of its {counted(len(limits), 'station')}."
+        return f"It survives {limits[0].stress.describe()}."
+    kinds = dict.fromkeys(limit.stress.site.split()[0] for limit in limits)
+    return f"It survives the closure of any one {' or '.join(kinds)} of the {len(limits)} it uses."
 
 
 def _combination_sentence(combinations: Sequence[Combination]) -> str:
@@ -68,6 +70,12 @@ def _combination_sentence(combinations: Sequence[Combination]) -> str:
     if held := [each for each in combinations if each.outcome.holds]:
         return f"It also takes {_together(held[-1])} together."
     return ""
+
+
+def _already_sentence(calm: Outcome) -> str:
+    """A truck that is late every day cannot be late more often."""
+    is_common = bool(troubled_routes(calm.judgement.sample))
+    return "These limits count only failures beyond those that it has already." * is_common
 
 
 def _together(combination: Combination) -> str:

@@ -23,11 +23,17 @@ class Stress:
     unit: str
     levels: Sequence[float]  # the first is no stress
     apply: Callable[[Scenario, float], Scenario]
-    station: str | None = None
+    station: str | None = None  # the id of the station or charger that is closed
+    site: str = ""  # and what a sentence calls it
     last_known: float = math.inf  # the last step within what the trucks were fitted to
 
-    def describe(self, step: int) -> str:
-        return wording.stress(self.name, self.levels[step], self.station)
+    def describe(self, step: int | None = None) -> str:
+        """One level of the stress, or the stress as such."""
+        if self.station is not None:
+            return f"the closure of {self.site}"
+        if step is None:
+            return wording.stress_name(self.name)
+        return wording.stress(self.name, self.levels[step])
 
 
 # Stresses that act at once, each with the position of its level.
@@ -47,10 +53,7 @@ def stresses_for(base: Sample) -> list[Stress]:
         Stress("aged_battery", "share", _percents(60), _aged),
         Stress("heavier_orders", "share", _percents(100), _heavier),
         Stress("slow_traffic", "share", _percents(200), _slower),
-        *(
-            Stress("station_closed", "closed", (0, 1), partial(_closed, station), station)
-            for station in fleet_stations(base)
-        ),
+        *(_closure(base.job.scenario, station) for station in fleet_stations(base)),
     ]
 
 
@@ -64,6 +67,13 @@ def _cold(job: Job) -> Stress:
     fits = (each.settings.vehicle.fitted for each in job.scenario.vehicle_types.values())
     seen_c = max((fit.temperature_c[0] for fit in fits if fit.temperature_c), default=-math.inf)
     return Stress("cold", "°C", levels, _colder, last_known=sum(c >= seen_c for c in levels) - 1)
+
+
+def _closure(scenario: Scenario, station: str) -> Stress:
+    close = partial(_closed, station)
+    return Stress(
+        "station_closed", "closed", (0, 1), close, station, wording.site(scenario, station)
+    )
 
 
 def _percents(most: int) -> list[float]:

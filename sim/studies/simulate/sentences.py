@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,8 @@ from scenarios.wording import counted
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import is_clear, mean_interval
 from sim.studies.evidence.ownership import TOTAL_COST
-from sim.studies.evidence.routes import route_risks
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.verdicts import FAILING_ROUTE_SHARE, MISHAPS, Failure
+from sim.studies.evidence.verdicts import Failure, troubled_routes
 from sim.studies.simulate.idle_time import saving_from_trips
 
 _IDLE_SHARE = 0.5
@@ -25,8 +25,13 @@ def has_days_off(sample: Sample) -> bool:
 def cost(sample: Sample) -> str:
     metrics, currency = sample.metrics, sample.job.scenario.settings.currency
     bill = wording.amount(metrics["cost_per_day"], f"{currency} a day")
-    km, swaps = metrics["km_per_day"].mean, round(metrics["swaps_per_day"].mean, 1)
-    text = f"The fleet costs {bill}, for {km:,.0f} km and {swaps:g} swap{'s' * (swaps != 1)} a day."
+    refills = {"swap": "swaps_per_day", "fast charge": "charges_per_day"}
+    counts = {thing: round(metrics[name].mean, 1) for thing, name in refills.items()}
+    taken = [f"{count:g} {thing}{'s' * (count != 1)}" for thing, count in counts.items() if count]
+    if litres := metrics["fuel_l_per_day"].mean:
+        taken.append(f"{litres:,.0f} l of fuel")
+    driven = [f"{metrics['km_per_day'].mean:,.0f} km", *(taken or ["0 swaps"])]
+    text = f"The fleet costs {bill}, for {wording.listing(driven)} a day."
     if has_days_off(sample):
         working = metrics["cost_per_working_day"].mean
         text += f" That counts days off; a working day costs {working:,.2f}."
@@ -57,12 +62,7 @@ def mishaps(sample: Sample) -> str:
         bound = sample.metrics["stranded_share"].high
         chance = f"; the chance is below {wording.percent(bound)} a truck-day" if bound > 0 else ""
         return f"No truck ran deep, stranded or late{chance}."
-    worst = sorted(
-        (MISHAPS.index(name), -risks[name].mean, route, name)
-        for route, risks in route_risks(sample).items()
-        if (name := next((n for n in MISHAPS if risks[n].mean >= FAILING_ROUTE_SHARE), None))
-    )
-    routes = [wording.route_failure(route, name, -share) for _, share, route, name in worst]
+    routes = [each.text for each in troubled_routes(sample)]
     named = f" {wording.sentence(wording.listing(routes, most=3))}" if routes else ""
     return f"On average {wording.listing(seen)}.{named}"
 
@@ -73,6 +73,7 @@ def not_lasting(failures: Sequence[Failure]) -> str:
 
 
 def waits(sample: Sample) -> str:
+    called = partial(wording.site, sample.job.scenario)
     lost = {
         at: share for at, own in sample.stations.items() if (share := own["lost_share"].mean) > 0
     }
@@ -81,20 +82,21 @@ def waits(sample: Sample) -> str:
     losing = max(lost, key=lost.__getitem__, default=None)
     leaving = losing and f"{wording.percent(lost[losing])} of {wording.SHARES['lost_share']}"
     if not served or (sample.job.plan and not waits_min[served[0]]):
-        return f"At station {losing}, {leaving}." if losing else ""
+        return f"At {called(losing)}, {leaving}." if losing else ""
     slowest = served[0]
     wait = wording.amount(sample.stations[slowest]["wait_min"], "min")
     if len(served) == 1:
-        text = f"At station {slowest} the mean wait is {wait}"
+        text = f"At {called(slowest)} the mean wait is {wait}"
     elif _is_slower(sample, slowest, served[1]):
-        text = f"At station {slowest}, the slowest, the mean wait is {wait}"
+        text = f"At {called(slowest)}, the slowest, the mean wait is {wait}"
     else:
         least, most = (f"{waits_min[at]:,.2f}" for at in (served[-1], slowest))
         span = most if least == most else f"{least} to {most}"
         text = f"No station is clearly the slowest: the mean wait is {span} min"
         slowest = ""
-    where = "" if losing == slowest else f"at station {losing} "
-    return f"{text}, and {where}{leaving}." if losing else f"{text}."
+    if losing is None:
+        return f"{text}."
+    return f"{text}, and {'' if losing == slowest else f'at {called(losing)} '}{leaving}."
 
 
 def _is_slower(sample: Sample, station: str, other: str) -> bool:

@@ -128,3 +128,9 @@ def test_stations_that_the_fleet_does_not_use_change_none_of_its_figures():
     assert result.metrics["mean"].tolist() == pytest.approx(
         whole.metrics["mean"].tolist(), nan_ok=True
     )
+
+
+def test_a_plan_that_meets_its_target_is_not_passed_off_as_safe_in_other_ways():
+    scenario = fleet({"a": (20, 0)}, close={"a": "08:10"})
+    result = harden(scenario, direct_plan(scenario), days=1, **QUICK)
+    assert result.answer.endswith("Keep it. Outside the targets, 100% of deliveries are late.")
