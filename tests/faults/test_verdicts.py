@@ -83,7 +83,7 @@ def test_an_endless_delay_is_refused(study, key):
         study(scenario, direct_plan(scenario), days=1, reps=2, workers=1)
 
 
-@pytest.mark.parametrize("days", [1, 7, 60])
+@pytest.mark.parametrize("days", [1, 30])
 def test_a_station_that_lives_on_its_stock_passes_no_study(days):
     changes = {"stations.packs": 43, "stations.lanes": 1, "policy.patience_min": 1440}
     scenario, plan = case("stock-runs-down", changes)

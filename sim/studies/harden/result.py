@@ -22,6 +22,7 @@ from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.targets import Verdict, advice, check_targets, overall, tightest
 from sim.studies.evidence.verdicts import MISHAPS, Judgement, Rise, common_mishaps, rises
 from sim.studies.harden.margins import Margins
+from sim.world import Job, run_replication
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -157,10 +158,26 @@ class Hardening(Result):
             "plan": self._chosen.plan.to_dict(),
             "metrics": self._sample.metrics,
             **figure_groups(self._sample),
-            "baseline": {"metrics": self._baseline.metrics, "stations": self._baseline.stations},
+            "stations": self._all_stations(self._sample),
+            "baseline": {
+                "metrics": self._baseline.metrics,
+                "stations": self._all_stations(self._baseline),
+            },
             "difference": self._difference,
             "candidates": [self._facts(each) | _figures(each) for each in self._candidates],
         }
+
+    def _all_stations(self, sample: Sample) -> dict[str, dict[str, Estimate]]:
+        """Those that the fleet does not use were not measured, so their figures are unknown."""
+        return {
+            station: sample.stations.get(station) or dict.fromkeys(names, Estimate(math.nan))
+            for station, names in self._station_figures.items()
+        }
+
+    @cached_property
+    def _station_figures(self) -> dict[str, list[str]]:
+        day = run_replication(Job(self.scenario, None, days=1), 1)
+        return {station: list(figures.values) for station, figures in day.stations.items()}
 
     @cached_property
     def _worse(self) -> list[Rise]:

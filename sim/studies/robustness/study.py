@@ -10,7 +10,7 @@ from sim.studies.evidence.targets import known_figures, parse_targets
 from sim.studies.evidence.verdicts import judge
 from sim.studies.robustness.limits import find_combinations, find_limits
 from sim.studies.robustness.result import Robustness
-from sim.studies.robustness.trials import StressTest
+from sim.studies.robustness.trials import STATIONS_USED, USUAL_TRIALS, StressTest
 from sim.studies.running.long_run import settled, with_rare_events
 from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed, planning_s, require_fleet
@@ -18,8 +18,6 @@ from sim.studies.running.runner import Runner
 from sim.studies.simulate.precision import parse_precision
 from sim.studies.simulate.study import run_job
 from sim.world import ChargingRule, SwapPolicy
-
-_STRESS_RUNS, _STATIONS_USED = 20, 4  # roughly, for the time left
 
 
 @with_options_help
@@ -65,7 +63,7 @@ def robustness(
     goal = parse_precision(precision, scenario)
     options = read_options(locals(), scenario)
     with Runner(options) as runner:
-        stressing_s = _STRESS_RUNS * options.work_s(scenario, stations=_STATIONS_USED)
+        stressing_s = USUAL_TRIALS * options.work_s(scenario, stations=STATIONS_USED)
         runner.progress.expect(planning_s(scenario, plan) + options.work_s(scenario) + stressing_s)
         job = options.job(scenario, plan_if_needed(runner, scenario, plan), tally_stops=True)
         [sample] = settled(runner, [run_job(runner, job, goal, records)])

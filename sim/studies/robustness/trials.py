@@ -11,8 +11,12 @@ from sim.studies.evidence.verdicts import Judgement, judge_stressed
 from sim.studies.robustness.stresses import Conditions, stressed
 from sim.studies.running.fleet_only import fleet_only, without_customers
 from sim.studies.running.long_run import settled
+from sim.studies.running.progress import day_s
 from sim.studies.running.runner import Runner
 from sim.world.run.job import Job
+
+# Roughly, for the time left. A trial with one replication cannot be cut short, and counts twice.
+USUAL_TRIALS, STATIONS_USED = 20, 4
 
 _ENOUGH_TRUCK_DAYS = 1000
 _LEAST_TRUCK_DAYS = 600  # with fewer, a rise of 2 points cannot be ruled out
@@ -58,6 +62,9 @@ class StressTest:
         self._rough_reps = math.ceil(self._reps * _ROUGH_SHARE)
         self._rough_jobs: dict[Conditions, Job] = {}
         self._outcomes: dict[Trial, Outcome] = {}
+        days = self._job.warmup_days + self._job.days
+        trial_s = self._reps * days * day_s(self._job.scenario, STATIONS_USED)
+        runner.progress.expect((2 if base.exact else 1) * USUAL_TRIALS * trial_s)
         self._calm = base
         if self._reps > base.reps:
             [self._calm] = runner.sample([base.job_run], self._reps, "Simulating")

@@ -10,7 +10,7 @@ from scenarios.wording import counted
 
 _LONG_S = 30
 _TELL_AGAIN_TIMES = 5  # as when a first plan turns out not to do
-_LONGEST_SHORT_STAGE = 0.95  # of what is left, for a stage after which more was expected
+_RESERVE = 0.15  # of the work done, which a search is always taken to have left
 
 # Rough seconds on one core. Only their ratios matter once some work has been timed.
 _LEG_S, _CUSTOMER_S, _REPLAN_S = 4e-5, 3e-5, 0.2
@@ -25,18 +25,20 @@ class StudyProgress:
         self._report = report or (lambda label, share: None)
         self._cores = min(workers or os.cpu_count() or 1, os.cpu_count() or 1)
         self._share = self._done_s = self._left_s = 0.0
+        self._is_known = False
         self._began = time.monotonic()
         self._told_s = 0.0  # the wait of which the user was told
 
-    def expect(self, seconds: float) -> None:
-        """Say how much work the study has left."""
-        self._left_s = seconds
+    def expect(self, seconds: float, is_known: bool = False) -> None:
+        """Say how much work the study has left. A search can only guess that."""
+        self._left_s, self._is_known = seconds, is_known
         self._warn_if_long()
 
     def begin(self, label: str, seconds: float) -> None:
         """Start a stage, which may be more than was expected of the whole."""
-        if seconds > self._left_s * (1 + 1e-9):
-            self.expect(seconds / _LONGEST_SHORT_STAGE)
+        reserve_s = 0.0 if self._is_known else _RESERVE * (self._done_s + seconds)
+        if seconds + reserve_s > self._left_s * (1 + 1e-9):
+            self.expect(seconds + reserve_s, self._is_known)
         self._report(label, self._share)
 
     def advance(self, label: str, seconds: float) -> None:

@@ -53,7 +53,8 @@ def simulate(
     check_inputs(scenario, plan)
     with Runner(read_options(locals(), scenario)) as runner:
         goal = parse_precision(precision, scenario)
-        runner.progress.expect(planning_s(scenario, plan) + runner.options.work_s(scenario))
+        work_s = planning_s(scenario, plan) + runner.options.work_s(scenario)
+        runner.progress.expect(work_s, is_known=goal is None)
         job = runner.options.job(scenario, plan_if_needed(runner, scenario, plan))
         [sample] = with_rare_events(runner, [run_job(runner, job, goal, records)])
         return Simulation(sample)

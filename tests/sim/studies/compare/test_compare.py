@@ -53,7 +53,7 @@ def test_an_unlucky_search_does_not_pose_as_an_effect(monkeypatch):
     run = planning.PlanRequest.run
 
     def unlucky_at_first(search, _):
-        is_first = search.problem.rates.swap_kwh < 2 and search.warm_start is None
+        is_first = search.problem.vehicles[0].rates.swap_kwh < 2 and search.warm_start is None
         return direct_plan(scenario) if is_first else run(search)
 
     monkeypatch.setattr(planning.PlanRequest, "run", unlucky_at_first)

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from planner import plan_routes
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from sim import harden, simulate
@@ -13,8 +14,10 @@ QUICK = {"iterations": 200, "workers": 1}
 
 def test_shanghai_is_made_safe_for_at_most_one_percent():
     scenario = load_scenario("shanghai", NOISY)
-    result = harden(scenario, targets="deep_share<=0.02", workers=1)
-    first = simulate(scenario, seed=77, days=100, workers=1).metrics["mean"]
+    result = harden(scenario, targets="deep_share<=0.02", iterations=3000, workers=1)
+    first = simulate(
+        scenario, plan_routes(scenario, iterations=3000), seed=77, days=100, workers=1
+    ).metrics["mean"]
     safe = simulate(scenario, result.plan, seed=77, days=100, workers=1).metrics["mean"]
     assert result.ok
     assert first.deep_share > 0.02 >= safe.deep_share
@@ -123,7 +126,8 @@ def test_stations_that_the_fleet_does_not_use_change_none_of_its_figures():
     result = harden(scenario, plan, targets="stranded_share<=40%", days=10, reps=3, **QUICK)
     document = result.to_dict()
     whole = simulate(scenario, plan, days=10, reps=3, seed=document["confirmation_seed"])
-    assert list(document["stations"]) == ["S1"]
+    assert document["stations"]["S1"]["wait_min"]["mean"] > 0
+    assert document["stations"]["S2"]["wait_min"]["mean"] is None
     assert whole.stations.fleet_swaps_per_day["S2"] > 0
     assert result.metrics["mean"].tolist() == pytest.approx(
         whole.metrics["mean"].tolist(), nan_ok=True

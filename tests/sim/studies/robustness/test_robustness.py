@@ -141,3 +141,12 @@ def test_cold_starts_below_the_coldest_day_and_says_when_it_leaves_the_fit():
     result = robustness(scenario, direct_plan(scenario), days=2)
     assert result.stress_levels.query("stress == 'cold'").level.max() == -2
     assert "cold down to -30 °C (the most tried, extrapolated)" in result.answer
+
+
+def test_progress_keeps_rising_and_is_not_done_before_the_study_is():
+    shares = []
+    scenario = near_the_line(FIXED)
+    robustness(scenario, direct_plan(scenario), days=1, progress=lambda _, at: shares.append(at))
+    assert shares == sorted(shares)
+    assert shares[len(shares) // 2] < 0.8
+    assert 0.5 < shares[-1] < 1
