@@ -36,7 +36,11 @@ _KEPT_SECONDS = 7 * 24 * 3600  # for which the code of another version may lie u
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 # Compiled code calls these as it finds them in `scenarios`.
-_FORMULAS = (energy.over_hills, prices.split_tiers, prices.refill_cost)
+_FORMULAS: tuple[Callable[..., Any], ...] = (
+    energy.over_hills,
+    prices.split_tiers,
+    prices.refill_cost,
+)
 for _formula in _FORMULAS:
     register_jitable(error_model="numpy")(_formula)
 
@@ -47,7 +51,7 @@ def compiled(function: Function, **options: Any) -> Function:
     It may call the float formulas of `scenarios`, and compiled code of its own package.
     """
     if numba.config.DISABLE_JIT:
-        return cast(Function, np.errstate(all="ignore")(function))  # hashes overflow on purpose
+        return np.errstate(all="ignore")(function)  # hashes overflow on purpose
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)

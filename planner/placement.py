@@ -1,32 +1,23 @@
 """Placing swaps and charges on what is left of a day, for drivers who must change their plan."""
 
+import contextlib
 import threading
 import weakref
-from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from planner.model.problem import Problem
 from planner.model.vehicle import Vehicle
-from planner.search.kernel.data import CLOSE, Labeller, Records
+from planner.search.kernel.data import CLOSE, Labeller, VehicleData
 from planner.search.layout import Placement, build_labeller, lay_out, placement, set_stops
 from scenarios.arrays import Floats
 
 _HALVINGS = 14  # of the range in which the highest lowest charge is sought
 
 
-class _Bench(NamedTuple):
-    """A vehicle's labeller, and what it is reset to for each placement."""
-
-    tolls: Floats | None
-    labeller: Labeller
-    sites: Records
-    windows: Floats
-    latest_start_min: float
-
-
-_benches = weakref.WeakKeyDictionary[Vehicle, _Bench]()
+# For each vehicle: the tolls that it was laid out with, its last departure, and its labeller.
+_known = weakref.WeakKeyDictionary[Vehicle, tuple[Floats | None, float, Labeller]]()
 _lock = threading.Lock()
 
 
@@ -74,47 +65,52 @@ def place_refills(
     with _lock:
         labeller = _reset_labeller(own, problem.station_toll, len(stops) + 1)
         data = labeller.vehicle
-        legs = set_stops(labeller, problem, [own.depot if origin is None else origin, *stops])
-        if loads_kg is not None:
-            legs["load_kg"][:-1] = loads_kg
-        if stay_min is not None:
-            legs["service_min"][1:-1] = stay_min[:-1]
-        if ready_min is not None:
-            legs["ready_min"] = [-np.inf, *ready_min]
-        if time_min is not None:
-            began_min = time_min if depart_min is None else min(depart_min, time_min)
-            data.start_min = data.latest_start_min = began_min
-            legs["ready_min"][0] = max(legs["ready_min"][0], time_min)
-        elif depart_min is not None:
-            data.start_min = data.latest_start_min = depart_min
+        route = [own.depot if origin is None else origin, *stops]
+        set_stops(labeller, problem, route, loads_kg, stay_min, ready_min)
+        if began := [each for each in (depart_min, time_min) if each is not None]:
+            data.start_min = data.latest_start_min = min(began)
+            ready = labeller.legs["ready_min"]
+            ready[0] = max(ready[0], began[-1])
         data.full_kwh = own.battery_kwh if capacity_kwh is None else capacity_kwh
         data.start_kwh = min(own.start_kwh if level_kwh is None else level_kwh, data.full_kwh)
         health, data.energy_factor = data.full_kwh / own.battery_kwh, energy_factor
         data.min_kwh, data.deep_kwh = own.floor_kwh * health, own.deep_kwh * health
-        for site in avoid:
-            data.sites["close_min"][site] = data.windows[site, :, CLOSE] = -np.inf
-        placed = placement(labeller)
-        if placed is None and best_effort:
-            data.max_shift_min, ahead = np.inf, legs["site"][1:]
-            data.windows[ahead, data.sites["window_count"][ahead] - 1, CLOSE] = np.inf
-            data.sites["close_min"][ahead] = np.inf
-            placed = placement(labeller) or _arriving_highest(labeller)
+        with _closing_at(data, avoid, -np.inf):
+            placed = placement(labeller)
+            if placed is None and best_effort:
+                data.max_shift_min = np.inf
+                with _closing_at(data, stops, np.inf):
+                    placed = placement(labeller) or _arriving_highest(labeller)
     return placed and Placement(placed.stops[1:], placed.charge_kwh)
 
 
 def _reset_labeller(vehicle: Vehicle, tolls: Floats | None, stop_count: int) -> Labeller:
-    bench = _benches.get(vehicle)
-    if bench is None or bench.tolls is not tolls or len(bench.labeller.legs) < stop_count:
+    known = _known.get(vehicle)
+    if known is None or known[0] is not tolls or len(known[2].legs) < stop_count:
         data = lay_out(vehicle, tolls)
         labeller = build_labeller([data], max(2 * stop_count, len(data.sites)))
-        bench = _benches[vehicle] = _Bench(
-            tolls, labeller, data.sites.copy(), data.windows.copy(), data.latest_start_min
-        )
-    data = bench.labeller.vehicle
-    data.sites[:], data.windows[:] = bench.sites, bench.windows
-    data.start_min, data.latest_start_min = vehicle.start_min, bench.latest_start_min
+        known = _known[vehicle] = tolls, data.latest_start_min, labeller
+    _, latest_start_min, labeller = known
+    data = labeller.vehicle
+    data.start_min, data.latest_start_min = vehicle.start_min, latest_start_min
     data.max_shift_min, data.follows_rule = vehicle.max_shift_min, vehicle.policy != "planned"
-    return bench.labeller
+    return labeller
+
+
+@contextlib.contextmanager
+def _closing_at(data: VehicleData, sites: Collection[int], close_min: float) -> Iterator[None]:
+    """For a while, let the last window of these sites close at this time, and none later."""
+    closes_min, counts = data.sites["close_min"], data.sites["window_count"]
+    kept = {site: data.windows[site, : counts[site], CLOSE].tolist() for site in sites}
+    try:
+        for site, own in kept.items():
+            closes_min[site] = close_min
+            for window, own_min in enumerate([*own[:-1], np.inf]):
+                data.windows[site, window, CLOSE] = min(own_min, close_min)
+        yield
+    finally:
+        for site, own in kept.items():
+            closes_min[site], data.windows[site, : len(own), CLOSE] = own[-1], own
 
 
 def _arriving_highest(labeller: Labeller) -> Placement | None:
@@ -130,8 +126,3 @@ def _arriving_highest(labeller: Labeller) -> Placement | None:
         else:
             missed_kwh = data.min_kwh
     return best
-
-
-def place_swaps(problem: Problem, stores: Sequence[int], **state: Any) -> list[int] | None:
-    placed = place_refills(problem, [*stores, problem.vehicles[0].depot], **state)
-    return placed and placed.stops

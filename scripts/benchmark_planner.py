@@ -3,7 +3,7 @@
     python scripts/benchmark_planner.py DATA_FOLDER [--parts wcci-10 ablation ...]
 
 Budgets are CPU time on one core, compiling aside. The checker, which shares no code with the
-search, judges and prices every plan. All parts together take about 80 minutes.
+search, judges and prices every plan. All parts together take about 100 minutes.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import multiprocessing
 import resource
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -32,7 +33,15 @@ from planner.search.effort import Effort
 from planner.search.running import Recipe, find_routes
 from scenarios.loading import load_scenario
 
-SHANGHAI_OPTIMA = {0.3: 1517.96, 0.1: 1510.12, 0.0: 1509.92}
+# Those for one trip are proven; the others are the best of a separate search.
+SHANGHAI_BEST = {
+    ("policy.min_soc", 0.3): 1517.96,
+    ("policy.min_soc", 0.1): 1510.12,
+    ("policy.min_soc", 0.0): 1509.92,
+    ("day.trips", 2): 1122.98,
+    ("day.trips", 4): 733.34,
+}
+NO_SWAPS = {"vehicle.kwh_per_km": 0.3, "vehicle.battery_kwh": 1000}
 ABLATED = ("E-n101-k8", "X-n143-k7", "X-n351-k40", "X-n1001-k43")
 ABLATIONS = {
     "Full method": {},
@@ -50,12 +59,15 @@ def plan_within(problem: Problem, seconds: float, seed: int, **parts: bool) -> P
     return price_plan(problem, find_routes(problem, Recipe(seed=seed, **parts), effort))
 
 
-def instances(folder: Path) -> Iterator[tuple[dict[str, str], Problem]]:
-    """Each row of a set's `best_known.csv`, with its problem."""
-    with (folder / "best_known.csv").open(encoding="utf-8") as file:
+def instances(
+    folder: Path, table: str = "best_known.csv", partial: bool = False
+) -> Iterator[tuple[dict[str, str], Problem]]:
+    """Each row of a set's table of best values, with its problem."""
+    with (folder / table).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for row in rows:
-        yield row, read_benchmark(next(folder.glob(f"{row['instance']}.*")))
+        files = (folder / row.get("family", "")).glob(f"{row['instance']}.*")
+        yield row, read_benchmark(next(files), partial=partial)
 
 
 def gap(value: float, best: float | str) -> float:
@@ -68,14 +80,26 @@ def show(*cells: object) -> None:
 
 def shanghai(data: Path, seed: int) -> None:
     scenario = load_scenario(data / "cases/shanghai/scenario.toml")
-    show("min_soc", "Optimum", "Seeds of 10 that find it", "CPU-s a plan")
-    for min_soc, optimum in SHANGHAI_OPTIMA.items():
-        problem = build_problem(scenario.with_settings({"policy.min_soc": min_soc}))
+    show("Setting", "Best known", "Seeds of 10 that reach it", "CPU-s a plan")
+    for (key, value), best in SHANGHAI_BEST.items():
+        problem = build_problem(scenario.with_settings({key: value}))
         solve(problem, iterations=0)
         start = time.process_time()
-        costs = [solve(problem, seed=seed + run).cost.total for run in range(10)]
-        found = sum(round(cost, 2) == optimum for cost in costs)
-        show(min_soc, optimum, found, f"{(time.process_time() - start) / 10:.2f}")
+        plans = [solve(problem, seed=seed + run) for run in range(10)]
+        found = sum(not plan.unserved and round(plan.cost.total, 2) <= best for plan in plans)
+        show(f"{key} = {value}", best, found, f"{(time.process_time() - start) / 10:.2f}")
+
+
+def vrplib(data: Path, seed: int) -> None:
+    show("Family", "Instance", "Best known", "Ours", "Gap")
+    gaps = defaultdict(list)
+    for row, problem in instances(data / "benchmarks/vrplib"):
+        cost, own = plan_within(problem, 10, seed).cost.total, gaps[row["family"]]
+        own.append(gap(cost, row["best"]))
+        show(row["family"], row["instance"], row["best"], f"{cost:.2f}", f"{own[-1]:+.2f}%")
+    print(", ".join(f"{family} {mean(own):+.2f}%" for family, own in gaps.items()))
+    every = [each for own in gaps.values() for each in own]
+    print(f"Mean gap {mean(every):+.3f}%, largest {max(every):+.3f}%")
 
 
 def wcci(data: Path, seed: int, seconds: float) -> None:
@@ -99,12 +123,13 @@ def pyvrp(data: Path, seed: int) -> None:
     print(f"Mean gap {mean(gaps):+.3f}%")
 
 
-def evrptw(data: Path, seed: int, *, small: bool) -> None:
+def evrptw(data: Path, seed: int, *, small: bool, partial: bool = False) -> None:
     show("Instance", "Best vehicles", "Ours", "Best distance", "Ours", "Gap")
     best_total = total = equalled = count = 0
     gaps = []
-    for row, problem in instances(data / "benchmarks/evrptw"):
-        if (row["proven_optimal"] == "true") != small:
+    table = "best_known_partial.csv" if partial else "best_known.csv"
+    for row, problem in instances(data / "benchmarks/evrptw", table, partial):
+        if row["instance"].endswith("_21") == small:
             continue
         plan, vehicles = plan_within(problem, 2 if small else 20, seed), int(row["vehicles"])
         best_total, total, count = best_total + vehicles, total + plan.vehicles, count + 1
@@ -136,17 +161,19 @@ def exact(data: Path, seed: int) -> None:
     print(f"Equal to exact on {equal} of {cases} cases that need swaps")
 
 
-def metro(data: Path, seed: int, budgets: tuple[float, ...]) -> None:
-    problem = build_problem(load_scenario(data / "cases/metro/scenario.toml"))
-    show("CPU-s", "Trucks", "Swaps", "Cost")
-    for seconds in budgets:
-        plan = plan_within(problem, seconds, seed)
-        show(seconds, plan.vehicles, plan.swaps, f"{plan.cost.total:.2f}")
+def scenario_case(
+    data: Path, seed: int, folder: str, seconds: float, settings: dict[str, float] | None = None
+) -> None:
+    scenario = load_scenario(data / folder / "scenario.toml").with_settings(settings or {})
+    plan = plan_within(build_problem(scenario), seconds, seed)
+    charges = sum(len(route.charge_kwh) for route in plan.routes)
+    show("CPU-s", "Trucks", "Trips", "Swaps", "Charges", "Cost")
+    show(seconds, plan.vehicles, plan.trips, plan.swaps, charges, f"{plan.cost.total:.2f}")
 
 
-def _plan_city(seed: int) -> str:
+def _plan_city(seed: int, real_fleet: bool) -> str:
     start = time.process_time()
-    plan = solve(city_problem(3000), seed=seed)
+    plan = solve(city_problem(3000, real_fleet), seed=seed)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak_gb = peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
     return (
@@ -155,16 +182,16 @@ def _plan_city(seed: int) -> str:
     )
 
 
-def large(data: Path, seed: int) -> None:
+def large(data: Path, seed: int, real_fleet: bool = False) -> None:
     """In a process of its own, so that the peak of memory is this plan's."""
     solve(city_problem(5), iterations=0)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        print(pool.submit(_plan_city, seed).result())
+        print(pool.submit(_plan_city, seed, real_fleet).result())
 
 
 def ablation(data: Path, seed: int) -> None:
     cases = [
-        case for case in instances(data / "benchmarks/wcci2020") if case[0]["instance"] in ABLATED
+        own for own in instances(data / "benchmarks/wcci2020") if own[0]["instance"] in ABLATED
     ]
     gaps = np.empty((len(ABLATIONS), ABLATION_SEEDS, len(cases)))
     # The variants take turns, so that a slow spell of the machine hits them alike.
@@ -186,9 +213,16 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
     "wcci-60": partial(wcci, seconds=60),
     "evrptw-small": partial(evrptw, small=True),
     "evrptw-large": partial(evrptw, small=False),
-    "metro": partial(metro, budgets=(15,)),
-    "metro-long": partial(metro, budgets=(600,)),
+    "evrptw-partial": partial(evrptw, small=True, partial=True),
+    "vrplib": vrplib,
+    "metro": partial(scenario_case, folder="cases/metro", seconds=15),
+    "metro-long": partial(scenario_case, folder="cases/metro", seconds=600),
+    "region-no-swaps": partial(scenario_case, folder="cases/region", seconds=30, settings=NO_SWAPS),
+    "region": partial(scenario_case, folder="cases/region", seconds=30),
+    "region-long": partial(scenario_case, folder="cases/region", seconds=600),
+    "beijing": partial(scenario_case, folder="benchmarks/beijing", seconds=30),
     "large": large,
+    "large-fleet": partial(large, real_fleet=True),
     "ablation": ablation,
 }
 

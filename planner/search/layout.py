@@ -10,7 +10,7 @@ from planner.model.vehicle import Vehicle
 from planner.search.kernel.data import LABEL, LEG, NO_LABEL, SITE, Labeller, Records, VehicleData
 from planner.search.kernel.placing.pricing import place
 from planner.search.shortcuts import find_shortcuts, steady_pace
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Floats
 from scenarios.cargo import WEIGHT
 
 # Where distance or refilling is free, these make the shorter plan and the fewer refills win a tie.
@@ -137,23 +137,43 @@ def build_labeller(vehicles: Sequence[VehicleData], most_stops: int) -> Labeller
     )
 
 
-def set_stops(labeller: Labeller, problem: Problem, stops: Sequence[int] | Ints) -> Records:
-    """Give the labeller stops that end at its vehicle's depot, and return their legs."""
-    depot, legs = labeller.vehicle.depot, labeller.legs[: len(stops)]
-    labeller.stop_count, legs["site"] = len(stops), stops
-    legs["service_min"] = labeller.vehicle.sites["service_min"][legs["site"]]
-    legs["service_min"][0] = legs["service_min"][-1] = 0.0
-    legs["ready_min"], legs["load_kg"], first = -np.inf, 0.0, 0
+def set_stops(
+    labeller: Labeller,
+    problem: Problem,
+    stops: Sequence[int],
+    loads_kg: Sequence[float] | None = None,
+    stay_min: Sequence[float] | None = None,
+    ready_min: Sequence[float] | None = None,
+) -> None:
+    """Give the labeller stops that end at its vehicle's depot.
+
+    The other arguments are for each stop but the first, and come from `problem` if left out.
+    """
+    count, legs, data = len(stops), labeller.legs, labeller.vehicle
+    if loads_kg is None or ready_min is None:
+        own_kg, own_min = _goods(problem, stops, data.depot)
+    if stay_min is None:
+        stay_min = list(map(data.sites["service_min"].item, stops[1:]))
+    labeller.stop_count, legs["site"][:count] = count, stops
+    legs["service_min"][:count] = [0.0, *stay_min[:-1], 0.0]
+    legs["load_kg"][:count] = [*(own_kg if loads_kg is None else loads_kg), 0.0]
+    legs["ready_min"][:count] = own_min if ready_min is None else [-np.inf, *ready_min]
+
+
+def _goods(problem: Problem, stops: Sequence[int], depot: int) -> tuple[list[float], list[float]]:
+    """The load on each arc, and for each stop the time at which the next trip's goods are ready."""
+    loads_kg, ready_min, first = list[float](), [-np.inf] * len(stops), 0
     for end in range(1, len(stops)):
         if stops[end] == depot:
-            stores = legs["site"][first + 1 : end]
-            demand, pickups = problem.demand[stores, WEIGHT], problem.pickups[stores, WEIGHT]
-            legs["load_kg"][first : end - 1] = demand[::-1].cumsum()[::-1]
-            legs["load_kg"][first + 1 : end] += pickups.cumsum()
-            if stops[first] == depot:
-                legs["ready_min"][first] = problem.goods_ready_min[stores].max(initial=-np.inf)
+            stores = stops[first + 1 : end]
+            loads_kg.append(sum(problem.demand.item(store, WEIGHT) for store in stores))
+            for store in stores:
+                change_kg = problem.pickups.item(store, WEIGHT) - problem.demand.item(store, WEIGHT)
+                loads_kg.append(loads_kg[-1] + change_kg)
+            if stops[first] == depot and stores:
+                ready_min[first] = max(map(problem.goods_ready_min.item, stores))
             first = end
-    return legs
+    return loads_kg, ready_min
 
 
 def placement(labeller: Labeller) -> Placement | None:

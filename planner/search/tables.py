@@ -30,6 +30,7 @@ class SharedTables:
     vehicles: tuple[VehicleClass, ...]
     amounts: Floats
     neighbours: Indices
+    sweep: Indices
     order_keys: Floats
     alone_cost: Floats  # by site, with the vehicle that is cheapest for it
     spacing: float  # the typical cost of an arc between neighbouring stores
@@ -73,6 +74,7 @@ def share_tables(problem: Problem) -> SharedTables:
         vehicles=vehicles,
         amounts=amounts,
         neighbours=neighbours,
+        sweep=_sweep(links, stores),
         order_keys=_order_keys(problem, vehicles, amounts, links),
         alone_cost=np.min([vehicle.alone_cost for vehicle in vehicles], axis=0),
         spacing=_spacing(vehicles, stores, neighbours),
@@ -139,7 +141,7 @@ def _links(
 ) -> tuple[Singles, Singles]:
     """The least that each arc adds to a route's cost, whatever the load; and the transpose."""
     tables = (data.least_km, data.least_empty_kwh, data.least_per_kg_kwh)
-    key = (data.km_price, data.base_price, id(data.least_km))
+    key: tuple[float, ...] = (data.km_price, data.base_price, id(data.least_km))
     if data.base_price:
         key += (*map(id, tables), most_kg)
     if key not in known:
@@ -186,6 +188,16 @@ def _nearest_stores(links: Singles, stores: Ints) -> Indices:
     nearest = np.array([np.argpartition(row, count - 1)[:count].copy() for row in apart])
     order = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
     return stores[np.take_along_axis(nearest, order, axis=1)].astype(np.uint32)
+
+
+def _sweep(links: Singles, stores: Ints) -> Indices:
+    """The stores in the order of a walk that always goes on to the nearest one left."""
+    walk, barred = [stores[0]], np.full(len(links), np.inf, np.float32)
+    barred[stores[1:]] = 0
+    for _ in stores[1:]:
+        walk.append((links[walk[-1]] + barred).argmin())
+        barred[walk[-1]] = np.inf
+    return np.array(walk, np.uint32)
 
 
 def _spacing(vehicles: Sequence[VehicleClass], stores: Ints, neighbours: Indices) -> float:

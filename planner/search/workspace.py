@@ -14,7 +14,6 @@ from planner.search.tables import SharedTables
 
 _MEMO_BITS = 21
 _SMALL_PROBLEM = 10  # stores, up to which nearly every route tried is in the memo
-KNOBS = [0.5, 0.5, 10, 0.3, 0.8, 0.4, 0.01, 0.1, 0.3, 0.5, 0.1, 1.0, 0.02, 0, 30, 1, 0.3, 0, 0, 0]
 
 
 class Worker(NamedTuple):
@@ -56,6 +55,7 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         vehicle_count=len(vehicles),
         most_trips=shared.most_trips,
         stores=problem.stores.astype(np.uint32),
+        sweep=shared.sweep,
         is_store=is_store,
         amounts=shared.amounts,
         limit_count=problem.demand.shape[1],
@@ -65,6 +65,13 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
             np.isfinite([*each.close_min, each.max_shift_min]).any() or each.rates.driver_min
             for each in problem.vehicles
         ),
+        hours=np.column_stack(
+            [
+                np.min([each.open_min for each in problem.vehicles], axis=0),
+                np.max([each.close_min for each in problem.vehicles], axis=0),
+                np.min([each.service_min for each in problem.vehicles], axis=0),
+            ]
+        ),
         neighbours=shared.neighbours,
         order_keys=shared.order_keys,
         is_hopeless=is_hopeless,
@@ -73,7 +80,6 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         place=place,
         memo=np.zeros(1 << min(_MEMO_BITS, 10 + count // 2), state.MEMO),
         random_state=rng.integers(1 << 62),
-        knobs=np.array(KNOBS, float),
         **{name: np.zeros(slots, np.int64) for name in by_route},
         **{name: np.zeros(slots) for name in costs},
         **{name: np.zeros(count, np.uint32) for name in store_lists},
@@ -90,8 +96,8 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         trip_ready_min=np.zeros(by_trip),
         room=np.full(slots, -np.inf),
         route_limit=shared.route_limit,
-        absence_costs=np.full(site_count, state.PRICELESS),
         is_changed=np.zeros(slots, np.bool_),
+        sifted=np.zeros((2, slots), np.uint32),
         drafts=np.zeros((3, longest_draft), np.uint32),
         places=np.zeros(4 * count + 4, state.PLACE),
         affordable_care=min((_SMALL_PROBLEM / count) ** 2 / shared.most_trips, 1.0),

@@ -12,9 +12,10 @@ from planner.model.route import SiteRoute
 from planner.model.settling import settle
 from planner.model.swap_rules import rule_route
 from planner.placement import place_refills
+from scenarios.energy import ArcEnergy
 from scenarios.prices import Rates
 from tests.planner.random_problems import random_problem
-from tests.planner.tiny import changed, road, with_hill
+from tests.planner.tiny import RATES, changed, road, with_hill
 
 SEEDS = st.integers(0, 10_000)
 
@@ -148,3 +149,62 @@ def test_best_effort_arrives_as_high_as_it_can():
     assert placed(problem, "A", level_kwh=8.0) is None
     assert placed(problem, "A", level_kwh=8.0, best_effort=True) == "S1 A D"
     assert placed(problem, "A", level_kwh=0.5, best_effort=True) is None
+
+
+def test_giving_up_windows_or_stations_does_not_outlast_the_call():
+    problem = road([45], [20, 25], hours={"A": (0, 600), "S1": [(0, 100), (400, 900)]})
+    assert placed(problem, "A", time_min=700, avoid="S1", best_effort=True) == "S2 A D"
+    assert placed(problem, "A", time_min=700) is None
+    assert placed(problem, "A") == "S1 A D"
+
+
+def test_a_station_that_opens_at_both_ends_of_the_shift_serves_in_either():
+    problem = road([20, 40], [25, 30], hours={"S1": [(0, 500), (1000, 1440)], "B": (0, 1040)})
+    state = {"origin": "A", "level_kwh": 4.0}  # only S1 is in reach
+    assert placed(problem, "B", time_min=490, **state) == "S1 B D"
+    assert placed(problem, "B", time_min=700, **state) == "S1 B D"
+    assert placed(problem, "B", time_min=700, depart_min=480, stay_min=[30, 0], **state) is None
+
+
+def test_the_pack_carries_over_from_trip_to_trip():
+    problem = road([20, -20], [10], trips=2, reload_min=20.0)
+    assert placed(problem, "A D B") == "S1 A D B D"
+    assert placed(changed(problem, top_up_kwh=5.0), "A D B") == "A D B D"
+
+
+def test_the_goods_and_the_shift_bind_the_rest_of_the_day():
+    problem = road([10, 20], trips=2, max_shift_min=200.0, ready={"B": 640})
+    assert placed(problem, "A D B", time_min=480) is None  # home at 690
+    assert placed(problem, "A D B", time_min=490) == "A D B D"
+    assert placed(problem, "A D B", time_min=490, depart_min=480) is None
+    assert placed(problem, "A D B", time_min=480, ready_min=[0, 600, 0, 0]) == "A D B D"
+
+
+def test_the_drivers_own_loads_replace_the_orders():
+    problem = road([30], [15])
+    km = problem.vehicles[0].km
+    problem = changed(problem, energy=ArcEnergy(km * 0.5, km * 2e-4))
+    assert placed(problem, "A") == "A D"
+    assert placed(problem, "A", loads_kg=[100, 1000]) == "S1 A D"
+
+
+def test_a_charger_gives_just_enough_unless_it_is_cheaper_than_the_night():
+    problem = road([40], chargers=[20])
+    assert placed(problem, "A") in ("P1:5 A D", "A P1:5 D")
+    cheap = changed(problem, charge_price_kwh=np.full(3, 0.5))
+    assert sum(whole_day(cheap, one_trip(cheap)).charge_kwh) == pytest.approx(30)
+    # Two minutes of wages for each kWh outweigh the 0.3 that it saves.
+    paid = changed(cheap, rates=RATES._replace(driver_min=0.2))
+    assert sum(whole_day(paid, one_trip(paid)).charge_kwh) == pytest.approx(5)
+
+
+def test_a_truck_charges_in_the_time_that_it_would_wait():
+    problem = road([40], chargers=[20], hours={"A": (530, 530), "D": (480, 580)})
+    assert placed(problem, "A") == "P1:5 A D"
+
+
+def test_a_negative_night_price_is_earned_on_an_emptier_pack():
+    problem = road([45], [20, 25], rates=RATES._replace(depot_kwh=-1.0, depot_deep_kwh=-1.0))
+    stops = one_trip(problem)
+    least = min(cost(problem, route) for route in every_placement(problem, stops))
+    assert cost(problem, whole_day(problem, stops)) == pytest.approx(least)

@@ -1,12 +1,17 @@
 """The compiled part of the search. It allocates nothing: Python owns every array."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import numba
+import numpy as np
 from numba import types
 
 from planner.compiling import Function, compiled
 from planner.search.kernel.linking import InnerCompiler
+
+# Unsigned indices spare numba's test for negative ones.
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 def entry(function: Function) -> Function:

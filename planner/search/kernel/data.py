@@ -9,7 +9,6 @@ from planner.search.kernel import inlined
 from planner.search.kernel.structs import Struct
 from scenarios.arrays import Floats, Ints
 
-# Unsigned indices spare numba's test for negative ones.
 Indices = NDArray[np.uint32]
 Singles = NDArray[np.float32]
 Records = NDArray[Any]

@@ -47,7 +47,7 @@ class Struct:
             kinds.append((name, kind, len(words)))
             words += own
         block = np.array(words, dtype=np.uint64)
-        views = {hint: block.view(hint) for hint in _NUMBERS}
+        views: dict[type, Any] = {hint: block.view(hint) for hint in _NUMBERS}
         vars(self).update(
             _block=block,
             _kept=kept,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.data import (
     BOUND_SLACK_MIN,
     TOLERANCE,
@@ -35,7 +35,7 @@ def bound_legs(labeller: Labeller) -> None:
     home.latest_min = home.latest_unwound_min = np.inf
     for position in range(last - 1, -1, -1):
         leg, onward = legs[position], legs[position + 1]
-        origin, target = np.uint32(leg.site), np.uint32(onward.site)
+        origin, target = unsigned(leg.site), unsigned(onward.site)
         leg.top_up_kwh = vehicle.top_up_kwh if origin == vehicle.depot and position else 0.0
         kwh, km = least_kwh(vehicle, origin, target, leg.load_kg), vehicle.least_km[origin, target]
         leg.net_kwh = kwh + onward.net_kwh - onward.top_up_kwh

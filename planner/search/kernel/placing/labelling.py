@@ -6,7 +6,7 @@ another dominates it, or if its lower bound is above the cost limit.
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.data import (
     BOUND_SLACK_MIN,
     CLOSE,
@@ -100,14 +100,14 @@ def _try_refills(
     labeller: Labeller, parent: int, position: int, worth_trying: int, limit: float
 ) -> None:
     vehicle, label, onward = labeller.vehicle, labeller.labels[parent], labeller.legs[position + 1]
-    origin, target, load_kg = label.site, np.uint32(onward.site), labeller.legs[position].load_kg
+    origin, target, load_kg = label.site, unsigned(onward.site), labeller.legs[position].load_kg
     kwh = least_kwh(vehicle, origin, target, load_kg)
     spare = limit - label.cost - label.wages - cost_through(vehicle, onward, label, kwh)
     most_km = spare / vehicle.km_price
     if not worth_trying or vehicle.via_refill_km[origin, target] > most_km:
         return
     there, back = vehicle.to_refill_km[origin], vehicle.from_refill_km[target]
-    worth_chaining = 0
+    worth_chaining = np.int64(0)
     for node in range(len(vehicle.refills)):
         bit, site = np.int64(1) << (node & 63), vehicle.refills[node]
         if there[node] + back[node] > most_km or not worth_trying & bit or site == origin:
@@ -145,7 +145,7 @@ def _extend(labeller: Labeller, parent: int, position: int, node: int, limit: fl
     """Drive to a refill or to the next stop, and call there in each window that may be best."""
     vehicle, labels = labeller.vehicle, labeller.labels
     is_refill = node < len(vehicle.refills)
-    site = vehicle.refills[node] if is_refill else np.uint32(labeller.legs[position + 1].site)
+    site = vehicle.refills[node] if is_refill else unsigned(labeller.legs[position + 1].site)
     labels[_ARRIVED] = labels[parent]
     arrived, waited = labels[_ARRIVED], labels[_WAITED]
     arrived.parent, arrived.added_kwh = parent, 0.0
@@ -222,7 +222,7 @@ def _call_at_stop(labeller: Labeller, position: int, limit: float) -> None:
 @inlined
 def _call_at_refill(labeller: Labeller, position: int, node: int, limit: float) -> None:
     vehicle, onward = labeller.vehicle, labeller.legs[position + 1]
-    label, target = labeller.labels[labeller.label_count], np.uint32(onward.site)
+    label, target = labeller.labels[labeller.label_count], unsigned(onward.site)
     refill(vehicle, label)
     minutes = vehicle.least_minutes[label.site, target]
     if label.time_min + minutes > vehicle.sites[target].close_min + BOUND_SLACK_MIN:

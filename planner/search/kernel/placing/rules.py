@@ -29,7 +29,7 @@ def pick_stations(labeller: Labeller) -> None:
             vehicle, origin, target, leg.load_kg, time_min, level_kwh, limit_kwh + TOLERANCE_KWH
         )
         if leg.rule_refill != NO_REFILL:
-            station = np.int64(vehicle.refills[leg.rule_refill])
+            station = int(vehicle.refills[leg.rule_refill])
             level_kwh = max(arrival_kwh(vehicle, origin, station, leg.load_kg, level_kwh), 0.0)
             site = vehicle.sites[station]
             time_min = _start_min(vehicle, origin, station, time_min) + site.service_min

@@ -11,13 +11,18 @@ from planner.search.kernel.routing.randomness import uniform
 from planner.search.kernel.routing.recreate import prepare, put_anywhere, put_back, start_trip
 from planner.search.kernel.routing.routes import keep, lower_bound, undo
 from planner.search.kernel.routing.ruin import ruin
-from planner.search.kernel.routing.state import PRICELESS, SearchState
-from planner.search.kernel.routing.trips import exchange_tails, move_trips
+from planner.search.kernel.routing.state import ABSENCE_COST, ANY_COST, SearchState
+from planner.search.kernel.routing.trips import move_trips
 
 _SAMPLE_EVERY = 16  # iterations: a hasty change is priced in full, to see if it can be driven
 _SAMPLE_WEIGHT = 0.005
 _MOST_CAREFUL = 0.9
-_CERTAIN = PRICELESS / 2
+# Shares of iterations.
+_MIXING_SHARE = 0.25  # in which each changed route gets its cheapest vehicle
+_CHANGE_SHARE = 0.5  # of those, in which a ruined route first gets a random one
+_TRIP_MOVE_SHARE = 0.1
+_NEW_TRIP_SHARE = 0.02
+_RANDOM_SHARE = 0.1  # in which stores go to random places, on the smallest problems
 
 
 @entry
@@ -34,15 +39,13 @@ def improve(
             return
         search.iteration += 1
         careful = uniform(search) < _careful_share(search)
-        at_random = uniform(search) < search.affordable_care * search.knobs[7]
-        mixing = search.vehicle_count > 1 and uniform(search) < search.knobs[8]
+        at_random = uniform(search) < search.affordable_care * _RANDOM_SHARE
+        mixing = search.vehicle_count > 1 and uniform(search) < _MIXING_SHARE
         ruin(search, minimising_fleet, at_random)
-        if mixing and uniform(search) < search.knobs[9]:
+        if mixing and uniform(search) < _CHANGE_SHARE:
             change_vehicle(search)
-        if search.most_trips > 1 and uniform(search) < search.knobs[10]:
+        if search.most_trips > 1 and uniform(search) < _TRIP_MOVE_SHARE:
             move_trips(search)
-        if uniform(search) < search.knobs[13]:
-            exchange_tails(search)
         prepare(search)
         allowed = -temperature * math.log(1 - uniform(search))
         allowed = _recreate(search, allowed, minimising_fleet, careful, at_random, mixing)
@@ -50,15 +53,14 @@ def improve(
             allowed = np.nan
         _settle(search, careful or at_random, allowed)
         search.fewest_absent = min(search.fewest_absent, search.absent_count)
-        search.complete_count += search.absent_count <= search.hopeless_count
-        for index in range(search.absent_count):
+        for index in range(search.absent_count if minimising_fleet else 0):
             search.absences[search.absent[index]] += 1
 
 
 @inlined
 def _careful_share(search: SearchState) -> float:
     """Pricing each insertion with its refills is slow, and pays where haste breaks many routes."""
-    return min(max(search.broken_share * search.knobs[11], search.affordable_care), _MOST_CAREFUL)
+    return min(max(search.broken_share, search.affordable_care), _MOST_CAREFUL)
 
 
 @inlined
@@ -75,7 +77,7 @@ def _recreate(
     for store in search.saved_absent[: search.saved_absent_count]:
         gain += _absence_cost(search, store, minimising_fleet)
     random_share = 2 * uniform(search) if at_random else 0.0
-    starts_trip = uniform(search) < search.knobs[12]
+    starts_trip = uniform(search) < _NEW_TRIP_SHARE
     budget = np.inf
     for index in range(search.loose_count):
         store = search.loose[index]
@@ -88,18 +90,18 @@ def _recreate(
         if minimising_fleet and search.dropped_count < search.saved_absent_count:
             continue
         # Later stores seldom make a route cheaper, but another vehicle may.
-        least_added = -_CERTAIN if mixing or at_random else _least_added(search)
+        least_added = -ANY_COST if mixing or at_random else _least_added(search)
         budget = allowed + gain - least_added
         if budget < 0:
             return np.nan
-    if gain > _CERTAIN or (minimising_fleet and search.dropped_count < search.saved_absent_count):
+    if gain > ANY_COST or (minimising_fleet and search.dropped_count < search.saved_absent_count):
         return np.inf
     return allowed + gain
 
 
 @inlined
 def _absence_cost(search: SearchState, store: int, minimising_fleet: bool) -> float:
-    return search.absences[store] * PRICELESS if minimising_fleet else search.absence_costs[store]
+    return ABSENCE_COST * (search.absences[store] if minimising_fleet else 1)
 
 
 @inlined

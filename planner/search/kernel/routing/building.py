@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inner
+from planner.search.kernel import inner, unsigned
 from planner.search.kernel.data import Indices
 from planner.search.kernel.routing.costs import cost_of, cost_with
 from planner.search.kernel.routing.loads import (
@@ -57,7 +57,7 @@ def _copy(search: SearchState, route: int, stops: Indices) -> bool:
                 return False
         if is_store or is_out:
             size += 1
-            own[np.uint32(size)] = site if is_store else vehicle.depot
+            own[unsigned(size)] = site if is_store else vehicle.depot
         is_out = is_store
     search.sizes[route] = size + is_out
     own[size + is_out] = vehicle.depot

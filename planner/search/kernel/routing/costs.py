@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.data import NO_LABEL, Indices, just_above
 from planner.search.kernel.routing.loads import has_pickups
 from planner.search.kernel.routing.state import NEW_TRIP, SearchState
@@ -16,7 +16,7 @@ _PRICED = 0  # the row of `drafts`
 def price(search: SearchState, vehicle: int, stops: Indices, size: int, limit: float) -> float:
     """What `vehicle` costs on the first `size` arcs of `stops`, or a lower bound above `limit`."""
     key = np.uint64(vehicle + 1) * _MULTIPLIER
-    for position in range(np.uint32(size + 1)):
+    for position in range(unsigned(size + 1)):
         key = (key ^ (key >> np.uint64(29)) ^ np.uint64(stops[position])) * _MULTIPLIER
     known = search.memo[(key >> np.uint64(32)) & np.uint64(len(search.memo) - 1)]
     key &= ~_IS_BOUND
@@ -38,7 +38,7 @@ def _lay_legs(search: SearchState, stops: Indices, size: int) -> None:
     search.labeller.stop_count = size + 1
     load_kg, ready_min = 0.0, -np.inf
     for position in range(size, -1, -1):
-        leg, site = legs[np.uint32(position)], stops[np.uint32(position)]
+        leg, site = legs[unsigned(position)], stops[unsigned(position)]
         leg.site, leg.service_min, leg.load_kg = site, sites[site].service_min, load_kg
         if search.is_store[site]:
             leg.ready_min, ready_min = -np.inf, max(ready_min, search.ready_min[site])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inner
+from planner.search.kernel import inner, unsigned
 from planner.search.kernel.routing.building import rebuild
 from planner.search.kernel.routing.costs import cost_of, cost_with_vehicle
 from planner.search.kernel.routing.loads import can_carry
@@ -80,9 +80,9 @@ def _bound_with(search: SearchState, route: int, index: int) -> float:
         return np.inf
     if not can_carry(search, vehicle, route):
         return np.inf
-    stops, origin, bound = search.stops[route], np.uint32(vehicle.depot), vehicle.route_base
+    stops, origin, bound = search.stops[route], unsigned(vehicle.depot), vehicle.route_base
     for site in stops[1 : size + 1]:
-        target = np.uint32(vehicle.depot) if site == stops[0] else site
+        target = unsigned(vehicle.depot) if site == stops[0] else site
         if site != stops[0] and not vehicle.may_serve[site]:
             return np.inf
         bound += vehicle.link_from[origin, target]

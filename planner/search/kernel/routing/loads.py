@@ -1,8 +1,6 @@
 """Load limits, which hold on every arc: deliveries leave the truck as pickups come aboard."""
 
-import numpy as np
-
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.routing.state import SearchState, VehicleClass
 
 
@@ -16,7 +14,7 @@ def trip_start(search: SearchState, route: int, trip: int) -> int:
 def has_room(search: SearchState, vehicle: VehicleClass, route: int, trip: int, store: int) -> bool:
     """Whether the trip could still set out and come home with this store's goods."""
     loads, amounts, limits = search.trip_loads[route, trip], search.amounts[store], vehicle.limits
-    for column in range(np.uint32(len(limits))):
+    for column in range(unsigned(len(limits))):
         if loads[column] + amounts[column] > limits[column]:
             return False
     return True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.data import BOUND_SLACK_MIN
 from planner.search.kernel.routing.loads import (
     has_pickups,
@@ -15,7 +15,8 @@ from planner.search.kernel.routing.schedule import shift_with, shift_with_trip
 from planner.search.kernel.routing.state import NEW_TRIP, SearchState, VehicleClass
 
 _BLINK_SHARE = 0.01  # of places, which are skipped
-_NEAR_STORES = 30
+_NEAR_STORES = 25
+_FAR_SHARE_IF_TIMED = 0.1  # of insertions that try far routes, which times make slow to test
 _TIE_BREAK = 1e-4
 
 
@@ -33,8 +34,8 @@ def list_roomy(search: SearchState) -> None:
     )
     for slot in range(count):
         roomy[slot] = search.changed[slot]
-    for route in range(np.uint32(search.slot_count)):
-        roomy[np.uint32(count)] = route
+    for route in range(unsigned(search.slot_count)):
+        roomy[unsigned(count)] = route
         count += (room[route] >= smallest) & ~is_changed[route]
     search.roomy_count = count
 
@@ -50,20 +51,33 @@ def list_places(
     """
     search.insertion += 1
     insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
-    for neighbour in search.neighbours[store, : int(search.knobs[14])]:
+    for neighbour in search.neighbours[store, :_NEAR_STORES]:
         near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
     search.ceiling, search.place_count = most, 0
-    room, amount = search.room, search.amounts[store, search.tightest]
-    for thorough in (False, True):
-        for route in search.roomy[: search.roomy_count]:
-            if room[route] >= amount:
-                is_near = near_since[route] == insertion or search.is_changed[route]
-                if not (thorough and is_near):
-                    _scan_route(search, store, route, thorough or is_near, only_better)
-        if search.most_trips > 1 and not thorough:
-            list_new_trips(search, store, only_better)
-        if search.place_count or not anywhere:
+    room, amount, is_changed = (
+        search.room,
+        search.amounts[store, search.tightest],
+        search.is_changed,
+    )
+    near, far, near_count, far_count = search.sifted[0], search.sifted[1], 0, 0
+    for route in search.roomy[
+        : search.roomy_count
+    ]:  # without branches, which would be mispredicted
+        is_near, is_roomy = (
+            (near_since[route] == insertion) | is_changed[route],
+            room[route] >= amount,
+        )
+        near[unsigned(near_count)] = far[unsigned(far_count)] = route
+        near_count += is_roomy & is_near
+        far_count += is_roomy & ~is_near
+    far_share = _FAR_SHARE_IF_TIMED if search.timed else 1.0
+    for attempt in range(3 if anywhere else 2):
+        if search.place_count and (attempt == 2 or uniform(search) >= far_share):
             break
+        for route in far[:far_count] if attempt else near[:near_count]:
+            _scan_route(search, store, route, attempt != 1, only_better)
+        if search.most_trips > 1 and attempt == 0:
+            list_new_trips(search, store, only_better)
     return search.place_count
 
 
@@ -74,11 +88,11 @@ def _scan_route(
     vehicle = search.vehicles[search.vehicle_of[route]]
     if not vehicle.may_serve[store]:
         return
-    first = np.uint32(0)
-    for trip in range(np.uint32(search.trip_counts[route])):
-        end = np.uint32(search.trip_ends[route, trip])
+    first = unsigned(0)
+    for trip in range(unsigned(search.trip_counts[route])):
+        end = unsigned(search.trip_ends[route, trip])
         if has_room(search, vehicle, route, trip, store):
-            step = np.uint32(1 if throughout else end - first - 1)
+            step = unsigned(1 if throughout else end - first - 1)
             if search.timed:
                 _scan_timed(search, vehicle, store, route, trip, first, step, only_better)
             else:
@@ -99,13 +113,13 @@ def _scan(
 ) -> None:
     arriving, leaving = vehicle.link_to[store], vehicle.link_from[store]
     stops, links, end = search.stops[route], search.links[route], search.trip_ends[route, trip]
-    ceiling, position = np.float32(search.ceiling), np.uint32(first)
+    ceiling, position = np.float32(search.ceiling), unsigned(first)
     while position < end:
         added = arriving[stops[position]] + leaving[stops[position + 1]] - links[position]
         if added < ceiling and _fits(search, vehicle, route, trip, position, store):
             _note(search, route, trip, position, added, only_better)
             ceiling = np.float32(search.ceiling)
-        position = np.uint32(position + step)
+        position = unsigned(position + step)
 
 
 @inlined
@@ -123,11 +137,18 @@ def _scan_timed(
     arriving, leaving, data = vehicle.link_to[store], vehicle.link_from[store], vehicle.data
     stops, links, end = search.stops[route], search.links[route], search.trip_ends[route, trip]
     forward, backward, last = search.forward[route], search.backward[route], search.sizes[route] - 1
-    site, pace, ceiling = data.sites[store], vehicle.min_per_link, search.ceiling
-    open_min, close_min, service_min = site.open_min, site.close_min, site.service_min
-    position, most_min = np.uint32(first), data.max_shift_min - service_min
+    hours, pace, ceiling = search.hours[store], vehicle.min_per_link, search.ceiling
+    open_min, close_min, service_min = hours[0], hours[1], hours[2]
+    position, most_min = unsigned(first), data.max_shift_min - service_min
+    # No place will do if the store's hours or its service stretch the shift too far.
+    if (
+        open_min - forward[last].latest_start_min > most_min + BOUND_SLACK_MIN
+        or forward[last].leave_min - close_min > data.max_shift_min + BOUND_SLACK_MIN
+        or forward[last].busy_min > most_min + BOUND_SLACK_MIN
+    ):
+        return
     while position < end:
-        before, after = forward[position], backward[np.uint32(last - position)]
+        before, after = forward[position], backward[unsigned(last - position)]
         there, back = (
             np.float64(arriving[stops[position]]),
             np.float64(leaving[stops[position + 1]]),
@@ -142,7 +163,7 @@ def _scan_timed(
             if added < ceiling and _fits(search, vehicle, route, trip, position, store):
                 _note(search, route, trip, position, added, only_better)
                 ceiling = search.ceiling
-        position = np.uint32(position + step)
+        position = unsigned(position + step)
 
 
 @inlined
@@ -157,7 +178,7 @@ def _fits(
 @inner
 def list_new_trips(search: SearchState, store: int, only_better: bool) -> None:
     """Add the places where a truck in use could make a trip for this store alone."""
-    for route in range(np.uint32(search.slot_count)):
+    for route in range(unsigned(search.slot_count)):
         vehicle, trips = search.vehicles[search.vehicle_of[route]], search.trip_counts[route]
         link_cost = vehicle.link_to[store, vehicle.depot] + vehicle.link_from[store, vehicle.depot]
         if link_cost >= search.ceiling or not 0 < trips < vehicle.trips:
@@ -186,7 +207,7 @@ def _with_wages(
 def _note(
     search: SearchState, route: int, trip: int, position: int, added: float, only_better: bool
 ) -> None:
-    if uniform(search) < search.knobs[6]:
+    if uniform(search) < _BLINK_SHARE:
         return
     place = search.places[search.place_count]
     place.added, place.route, place.trip, place.position = added, route, trip, position

@@ -13,7 +13,7 @@ from planner.search.kernel.routing.loads import (
 from planner.search.kernel.routing.places import list_new_trips, list_places, list_roomy
 from planner.search.kernel.routing.randomness import below, uniform
 from planner.search.kernel.routing.routes import insert, is_available, open_route
-from planner.search.kernel.routing.state import NEW_TRIP, NO_VEHICLE, NOWHERE, SearchState
+from planner.search.kernel.routing.state import ANY_COST, NEW_TRIP, NO_VEHICLE, NOWHERE, SearchState
 
 _RANDOM_ORDER_SHARE = 4 / 11
 _MOST_PRICED, _MOST_PRICED_IF_EXPLORING = 4, 16  # places for one store
@@ -50,8 +50,7 @@ def put_back(
     new route gets the vehicle that serves the store for least, or else `any_vehicle` that can.
     """
     vehicle, alone_cost = _spare_vehicle(search, store, False)
-    most = min(alone_cost, search.absence_costs[store])
-    anywhere, most = most * search.knobs[15] <= budget, min(most, budget)
+    most, anywhere = min(alone_cost, budget), budget >= min(alone_cost, ANY_COST)
     if careful or search.is_hopeless[store]:
         route, trip, position, cost = _best_priced_place(search, store, most, anywhere)
     elif list_places(search, store, most, True, anywhere):
@@ -59,7 +58,7 @@ def put_back(
         route, trip, position, cost = place.route, place.trip, place.position, np.nan
     else:
         route, trip, position, cost = NOWHERE, NEW_TRIP, 0, np.nan
-    if route == NOWHERE and alone_cost <= most:
+    if route == NOWHERE and alone_cost < budget:
         if any_vehicle:
             vehicle, alone_cost = _spare_vehicle(search, store, True)
         route, cost = open_route(search, vehicle), alone_cost
@@ -144,7 +143,7 @@ def start_trip(search: SearchState, store: int) -> bool:
 def put_anywhere(search: SearchState, store: int) -> bool:
     """Insert a store at a random place, if that has room.
 
-    Some plans can be reached in no other way: a table may make two stores reachable only together.
+    Some plans can be reached in no other way, as when two stores can be served only together.
     """
     route, trip, position = below(search, search.slot_count + 1), NEW_TRIP, 0
     is_new = route == search.slot_count or search.sizes[route] == 0

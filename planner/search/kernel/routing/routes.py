@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.routing.loads import trip_start
 from planner.search.kernel.routing.schedule import schedule_backward, schedule_forward
 from planner.search.kernel.routing.state import ABSENT, LOOSE, NEW_TRIP, NO_VEHICLE, SearchState
@@ -13,15 +13,15 @@ def refresh(search: SearchState, route: int) -> None:
     """Derive all that is known of a route from its vehicle and its stops."""
     vehicle, stops = search.vehicles[search.vehicle_of[route]], search.stops[route]
     links, link_from, size = search.links[route], vehicle.link_from, search.sizes[route]
-    link_sum, trips, first = vehicle.route_base if size else 0.0, 0, np.uint32(1)
-    for position in range(np.uint32(1), np.uint32(size + 1)):
-        site, before = stops[position], np.uint32(position - 1)
+    link_sum, trips, first = vehicle.route_base if size else 0.0, 0, unsigned(1)
+    for position in range(unsigned(1), unsigned(size + 1)):
+        site, before = stops[position], unsigned(position - 1)
         links[before] = link_from[stops[before], site]
         link_sum += links[before]
         search.route_of[site] = route
         if site == vehicle.depot:
             _sum_trip(search, route, trips, first, position)
-            trips, first = trips + 1, np.uint32(position + 1)
+            trips, first = trips + 1, unsigned(position + 1)
     search.trip_count += trips - search.trip_counts[route]
     search.link_sums[route], search.trip_counts[route] = link_sum, trips
     _count(search, route, search.vehicle_of[route] if size else NO_VEHICLE)
@@ -36,7 +36,7 @@ def refresh(search: SearchState, route: int) -> None:
 def _sum_trip(search: SearchState, route: int, trip: int, first: int, end: int) -> None:
     stops, amounts = search.stops[route], search.amounts
     search.trip_ends[route, trip] = end
-    for column in range(np.uint32(amounts.shape[1])):
+    for column in range(unsigned(amounts.shape[1])):
         load = 0.0
         for position in range(first, end):
             load += amounts[stops[position], column]
@@ -102,7 +102,7 @@ def mark_changed(search: SearchState, route: int) -> None:
     search.saved_sizes[slot], search.saved_costs[slot] = size, search.costs[route]
     search.saved_vehicles[slot] = search.vehicle_of[route]
     saved, stops = search.saved_stops[slot], search.stops[route]
-    for position in range(np.uint32(size + 1)):
+    for position in range(unsigned(size + 1)):
         saved[position] = stops[position]
 
 
@@ -135,15 +135,15 @@ def insert(
         return
     origin, target, replaced = stops[position], stops[position + 1], np.float64(links[position])
     for later in range(size, position, -1):
-        stops[np.uint32(later + 1)] = stops[np.uint32(later)]
-        links[np.uint32(later)] = links[np.uint32(later - 1)]
+        stops[unsigned(later + 1)] = stops[unsigned(later)]
+        links[unsigned(later)] = links[unsigned(later - 1)]
     stops[position + 1], search.sizes[route], search.route_of[store] = store, size + 1, route
     links[position] = vehicle.link_to[store, origin]
     links[position + 1] = vehicle.link_from[store, target]
     search.link_sums[route] += links[position] - replaced + links[position + 1]
     for later in range(trip, search.trip_counts[route]):
         search.trip_ends[route, later] += 1
-    for column in range(np.uint32(search.amounts.shape[1])):
+    for column in range(unsigned(search.amounts.shape[1])):
         search.trip_loads[route, trip, column] += search.amounts[store, column]
     _note_room(search, route)
     if search.timed:
@@ -185,7 +185,7 @@ def undo(search: SearchState) -> None:
         search.sizes[route], search.costs[route] = size, search.saved_costs[slot]
         search.vehicle_of[route] = search.saved_vehicles[slot]
         saved, stops = search.saved_stops[slot], search.stops[route]
-        for position in range(np.uint32(size + 1)):
+        for position in range(unsigned(size + 1)):
             stops[position] = saved[position]
         refresh(search, route)
     for index in range(search.saved_absent_count):

@@ -1,8 +1,6 @@
 """Taking strings of neighbouring stores out of nearby trips (Christiaens, Vanden Berghe 2020)."""
 
-import numpy as np
-
-from planner.search.kernel import inner
+from planner.search.kernel import inner, unsigned
 from planner.search.kernel.routing.building import rebuild
 from planner.search.kernel.routing.randomness import below, uniform
 from planner.search.kernel.routing.routes import loosen, loosen_absent
@@ -15,24 +13,32 @@ _AROUND_ABSENT_SHARE = 0.5  # of ruins, while a store is unserved
 _TURN_SHARE = 0.02  # of ruined trips
 _SPARING_ENDS = 0.1  # the chance, at each store that a split string spares
 _SPLIT_SHARE = 0.5  # of strings, which leave some stores in their middle
-_HOPELESS_SHARE = 0.05  # a store that cannot be served alone may, rarely, be served in company
+# A store that cannot be served alone may, rarely, be served in company.
+_HOPELESS_SHARE, _HOPELESS_SHARE_AT_RANDOM = 0.05, 0.7
 _MOST_ABSENT = 10  # tried in one iteration, from anywhere and again from near the ruin
+_SWEEP_WIDTH = 24  # stores, of which the centre is one
+_SWEEP_ITERATIONS = 4  # for each store that those move along
 _RUINED = 1  # the row of `drafts`
 
 
 @inner
 def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
-    """Loosen some stores around a random one, and some of those that are unserved."""
+    """Loosen some stores around a random one, and some of those that are unserved.
+
+    Before stores are put back `at_random`, strings may be as long as any trip of a small problem.
+    """
     stores = search.stores
-    removed, longest = _LARGE_RUIN if uniform(search) < search.knobs[0] else _SMALL_RUIN
+    removed, longest = _LARGE_RUIN if uniform(search) < _LARGE_SHARE else _SMALL_RUIN
     if minimising_fleet:
         removed, longest = _FLEET_RUIN
     if not at_random:
         served = len(stores) - search.absent_count
         longest = min(longest, max(served / max(search.trip_count, 1), 1.0))
     strings = int(uniform(search) * (4 * removed / (1 + longest) - 1) + 1)
-    centre = stores[below(search, len(stores))]
-    if search.absent_count and uniform(search) < search.knobs[1]:
+    # Ruins move along slowly, so that the tables they read stay in the processor's cache.
+    step = search.iteration // _SWEEP_ITERATIONS + below(search, _SWEEP_WIDTH)
+    centre = search.sweep[step % len(stores)]
+    if search.absent_count and uniform(search) < _AROUND_ABSENT_SHARE:
         centre = search.absent[below(search, search.absent_count)]
     for store in search.neighbours[centre]:
         route = search.route_of[store]
@@ -44,7 +50,7 @@ def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
             if strings <= 0:
                 break
     first = below(search, search.absent_count)
-    for index in range(min(search.absent_count, int(search.knobs[2]))):
+    for index in range(min(search.absent_count, _MOST_ABSENT)):
         store = search.absent[(first + index) % search.absent_count]
         if search.route_of[store] == ABSENT:
             _retry(search, store, at_random)
@@ -52,7 +58,8 @@ def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
 
 @inner
 def _retry(search: SearchState, store: int, at_random: bool) -> None:
-    if not search.is_hopeless[store] or uniform(search) < (0.7 if at_random else _HOPELESS_SHARE):
+    share = _HOPELESS_SHARE_AT_RANDOM if at_random else _HOPELESS_SHARE
+    if not search.is_hopeless[store] or uniform(search) < share:
         loosen_absent(search, store)
 
 
@@ -78,11 +85,11 @@ def _remove_string(search: SearchState, route: int, store: int, longest: float) 
     first_spared = first + 1 + below(search, length - 1)
     draft, kept = search.drafts[_RUINED], 0
     for position in range(search.sizes[route]):
-        site = stops[np.uint32(position)]
+        site = stops[unsigned(position)]
         if 0 <= position - first < length + spared and not 0 <= position - first_spared < spared:
             loosen(search, site)
         else:
-            draft[np.uint32(kept)] = site
+            draft[unsigned(kept)] = site
             kept += 1
     if uniform(search) < _TURN_SHARE:
         # Loads, refills and one-way streets make direction matter, and insertions seldom change it.

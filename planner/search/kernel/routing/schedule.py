@@ -6,7 +6,7 @@ shortest shift over all departures. Refills are left out, so all of this is a lo
 
 import numpy as np
 
-from planner.search.kernel import inlined, inner
+from planner.search.kernel import inlined, inner, unsigned
 from planner.search.kernel.data import (
     BOUND_SLACK_MIN,
     Record,
@@ -84,9 +84,9 @@ def schedule_forward(search: SearchState, route: int, trip: int, first: int) -> 
     data = search.vehicles[search.vehicle_of[route]].data
     stops, forward = search.stops[route], search.forward[route]
     clock = _read(forward[first - 1]) if first else _first_clock(data)
-    for position in range(np.uint32(first), np.uint32(search.sizes[route])):
+    for position in range(unsigned(first), unsigned(search.sizes[route])):
         if position:
-            clock = _advance(data, clock, stops[np.uint32(position - 1)], stops[position])
+            clock = _advance(data, clock, stops[unsigned(position - 1)], stops[position])
         if stops[position] == data.depot:
             trip += position > first
             clock = _not_before(clock, search.trip_ready_min[route, trip])
@@ -106,9 +106,9 @@ def schedule_backward(search: SearchState, route: int, trip: int, last: int) -> 
     """
     data = search.vehicles[search.vehicle_of[route]].data
     stops, backward, size = search.stops[route], search.backward[route], search.sizes[route]
-    for from_end in range(np.uint32(size - last), np.uint32(size + 1)):
-        own, after = backward[from_end], backward[np.uint32(from_end - 1)]
-        origin, target = stops[np.uint32(size - from_end)], stops[np.uint32(size - from_end + 1)]
+    for from_end in range(unsigned(size - last), unsigned(size + 1)):
+        own, after = backward[from_end], backward[unsigned(from_end - 1)]
+        origin, target = stops[unsigned(size - from_end)], stops[unsigned(size - from_end + 1)]
         site, minutes = data.sites[origin], data.least_minutes[origin, target]
         leave_min = site.open_min + site.service_min
         if origin == data.depot:

@@ -13,7 +13,9 @@ Flags = NDArray[np.bool_]
 
 ABSENT, LOOSE = -1, -2  # in place of a route: left unserved, or waiting to be put back
 NO_VEHICLE = NOWHERE = NEW_TRIP = -1
-PRICELESS = 2.0**100  # above any cost, and unlike infinity it can be added and taken away again
+# What an unserved store counts as. Unlike infinity, it can be added and taken away again.
+ABSENCE_COST = 2.0**100
+ANY_COST = ABSENCE_COST / 2  # above that of any plan
 
 # What is sure of a route's times on leaving a stop, and on reaching one, wherever its refills go.
 FORWARD = np.dtype(
@@ -63,12 +65,14 @@ class SearchState(Struct):
     vehicle_count: int
     most_trips: int
     stores: Indices
+    sweep: Indices  # the same, each near the last
     is_store: Flags
     amounts: Floats  # site × column: the order for each load limit, then any pickups likewise
     limit_count: int
     tightest: int  # the column that fills trucks first
     ready_min: Floats  # by site: when its goods are at the depot
     timed: bool
+    hours: Floats  # by site: the first opening, last closing and shortest service of any vehicle
     neighbours: Indices  # by site: the nearest stores, itself first
     order_keys: Floats  # ways to sort loose stores × site
     is_hopeless: Flags  # by site: not even a truck of its own can serve it
@@ -78,7 +82,6 @@ class SearchState(Struct):
     place: Callable[[Labeller, float], float]
     memo: Records
     random_state: int
-    knobs: Floats
 
     # By route.
     vehicle_of: Ints
@@ -108,9 +111,7 @@ class SearchState(Struct):
     absent: Indices
     absent_count: int
     fewest_absent: int  # since the fleet was last cut
-    absences: Ints  # by site: 1 + iterations spent unserved
-    absence_costs: Floats  # by site: what leaving it out counts as
-    complete_count: int  # iterations that ended with all served who can be
+    absences: Ints  # by site: 1 + iterations spent unserved while the fleet is minimised
 
     # The change in hand.
     loose: Indices
@@ -134,6 +135,7 @@ class SearchState(Struct):
     ceiling: float  # on what a place may add
     roomy: Indices  # routes that may have room for a loose store
     roomy_count: int
+    sifted: Indices  # those with room for the store in hand: a row of near ones, and one of far
     near_since: Ints  # by route: the last `insertion` whose store had a near neighbour in it
     insertion: int
 

@@ -1,7 +1,5 @@
 """Moving whole trips, which changes a day's times far more than its distance."""
 
-import numpy as np
-
 from planner.search.kernel import inlined, inner
 from planner.search.kernel.data import Indices
 from planner.search.kernel.routing.building import rebuild
@@ -9,6 +7,9 @@ from planner.search.kernel.routing.loads import trip_start
 from planner.search.kernel.routing.randomness import below, uniform
 from planner.search.kernel.routing.state import SearchState
 
+_RELOAD_SHARE = 0.3  # of moves
+_SAME_TIME_SHARE = 0.8  # of exchanges
+_REST_OF_DAY_SHARE = 0.4
 _FIRST, _SECOND = 1, 2  # rows of `drafts`
 
 
@@ -19,7 +20,7 @@ def move_trips(search: SearchState) -> None:
     if search.changed_count == 0 or search.sizes[route] == 0:
         return
     other = below(search, search.slot_count)
-    if uniform(search) < search.knobs[3]:
+    if uniform(search) < _RELOAD_SHARE:
         _move_reload(search, route)
     elif other == route:
         _reorder(search, route)
@@ -74,14 +75,14 @@ def _exchange(search: SearchState, route: int, other: int) -> None:
     """At about the same time of day, let two trucks trade a trip each, one trip, or the rest."""
     trips, other_trips = search.trip_counts[route], search.trip_counts[other]
     trip, other_trip = below(search, trips), below(search, other_trips + 1)
-    if search.timed and uniform(search) < search.knobs[4]:
+    if search.timed and uniform(search) < _SAME_TIME_SHARE:
         time_min = _free_min(search, route, trip)
         for each in range(other_trips + 1):
             apart_min = abs(_free_min(search, other, other_trip) - time_min)
             if abs(_free_min(search, other, each) - time_min) < apart_min:
                 other_trip = each
     given, taken = 1, below(search, 2)
-    if uniform(search) < search.knobs[5]:
+    if uniform(search) < _REST_OF_DAY_SHARE:
         given, taken = trips, other_trips
     first, other_first = trip_start(search, route, trip), trip_start(search, other, other_trip)
     end = trip_start(search, route, min(trip + given, trips))
@@ -104,42 +105,3 @@ def _free_min(search: SearchState, route: int, trip: int) -> float:
     if trip == 0:
         return search.vehicles[search.vehicle_of[route]].data.start_min
     return search.forward[route, search.trip_ends[route, trip - 1] - 1].leave_min
-
-
-@inner
-def exchange_tails(search: SearchState) -> None:
-    """Cut two ruined routes where that adds least, and let them trade what follows (2-opt*)."""
-    if search.changed_count < 2:
-        return
-    route, other = search.changed[0], search.changed[1 + below(search, search.changed_count - 1)]
-    stops, other_stops = search.stops[route], search.stops[other]
-    size, other_size = search.sizes[route], search.sizes[other]
-    vehicle = search.vehicles[search.vehicle_of[route]]
-    minutes, link_from = vehicle.data.least_minutes, vehicle.link_from
-    least, cut, other_cut = np.inf, -1, -1
-    for at in range(size):
-        for other_at in range(other_size):
-            if at + other_at == 0 or at + other_at == size + other_size - 2:
-                continue
-            added = link_from[stops[at], other_stops[other_at + 1]] - search.links[route, at]
-            added += link_from[other_stops[other_at], stops[at + 1]] - search.links[other, other_at]
-            if added >= least or uniform(search) < search.knobs[16]:
-                continue
-            if search.timed and (
-                search.forward[route, at].leave_min + minutes[stops[at], other_stops[other_at + 1]]
-                > search.backward[other, other_size - other_at - 1].due_min
-                or search.forward[other, other_at].leave_min
-                + minutes[other_stops[other_at], stops[at + 1]]
-                > search.backward[route, size - at - 1].due_min
-            ):
-                continue
-            least, cut, other_cut = added, at + 1, other_at + 1
-    if cut < 0:
-        return
-    draft, other_draft = search.drafts[_FIRST], search.drafts[_SECOND]
-    length = _write(draft, _write(draft, 0, stops[:cut]), other_stops[other_cut:other_size])
-    other_length = _write(
-        other_draft, _write(other_draft, 0, other_stops[:other_cut]), stops[cut:size]
-    )
-    rebuild(search, route, search.vehicle_of[route], draft[:length], False)
-    rebuild(search, other, search.vehicle_of[other], other_draft[:other_length], False)
