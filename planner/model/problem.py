@@ -60,9 +60,6 @@ class Problem:
         }
         return [key for key, share in shares.items() if share]
 
-    def vehicle_index(self, type_name: str, depot: int) -> int:
-        return [(each.type_name, each.depot) for each in self.vehicles].index((type_name, depot))
-
     def with_vehicles(self, **changes: Any) -> "Problem":
         """A copy in which every vehicle has these values."""
         return replace(self, vehicles=tuple(replace(each, **changes) for each in self.vehicles))
@@ -168,7 +165,7 @@ def build_problem(
         demand=orders.demand,
         pickups=orders.pickups,
         goods_ready_min=scenario.call_terms(first_type, orders).goods_ready_min,
-        vehicles=tuple(build_vehicles(scenario, date or scenario.start_date, orders)),
+        vehicles=tuple(build_vehicles(scenario, date or scenario.plan_date, orders)),
         names_types=bool(settings.vehicle_types),
         may_split=settings.orders.split,
         load_margin=settings.policy.load_margin,

@@ -32,7 +32,7 @@ class Stop:
 
 @dataclass(slots=True)
 class Leg:
-    """An arc with its load. `flat_kwh` is at the cold of day 1."""
+    """An arc with its load. `flat_kwh` is at the cold of the plan's date."""
 
     stop: Stop
     km: float

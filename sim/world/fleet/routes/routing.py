@@ -156,7 +156,7 @@ def lay_out_plan(scenario: Scenario, plan: Plan) -> tuple[list[Subfleet], Routin
         if layout:
             problem, subfleets, _ = layout
         else:
-            problem = build_problem(scenario, scenario.start_date)
+            problem = build_problem(scenario)
             subfleets = [Subfleet(scenario, problem, vehicle) for vehicle in problem.vehicles]
         layout = _LATEST[scenario] = _Layout(problem, subfleets, Routing(problem, plan))
     return layout.subfleets, layout.routing

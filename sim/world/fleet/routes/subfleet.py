@@ -20,12 +20,12 @@ from sim.world.fleet.routes.legs import LegMaker, Stop
 
 
 class Subfleet:
-    """As on day 1, or as `on` gives it. Lists are by site, and times from the day's midnight."""
+    """As on the plan's date, or as `on` gives it. Lists are by site, and times from midnight."""
 
     def __init__(self, scenario: Scenario, problem: Problem, vehicle: Vehicle) -> None:
         self.vehicle_type = scenario.vehicle_types[vehicle.type_name]
         self.settings = settings = scenario.settings_at(self.vehicle_type, vehicle.depot)
-        self.vehicle = self._first_vehicle = vehicle
+        self.vehicle = self._planned_vehicle = vehicle
         self.problem = replace(problem, vehicles=(vehicle,))
         self.legs = LegMaker(vehicle, problem.kinds)
         speeds = settings.traffic.speed_by_hour
@@ -34,9 +34,9 @@ class Subfleet:
         self.fuel_l_km = fuel_l_per_km(settings)
         self.end_min = vehicle.end_min
         self.shift_min = min(vehicle.max_shift_min, vehicle.end_min - vehicle.start_min)
-        date = scenario.start_date
-        self._temperature_c = self._first_c = temperature_c(settings, date, date)
-        self.weather = self._first_weather = weather_on(settings, date, date)
+        dates = scenario.plan_date, scenario.start_date
+        self._temperature_c = self._planned_c = temperature_c(settings, *dates)
+        self.weather = self._planned_weather = weather_on(settings, *dates)
         self.cold = 1.0  # consumption as a multiple of that on the legs
         self.auxiliary_kwh_per_min = self.weather.auxiliary_kw / 60 * self.weather.cold_factor
         self._read_terms(scenario, scenario.orders.terms)
@@ -49,7 +49,7 @@ class Subfleet:
         today = copy.copy(self)
         today._temperature_c = today_c
         today.weather = weather_on(self.settings, date, scenario.start_date)
-        today.cold = today.weather.cold_factor / self._first_weather.cold_factor
+        today.cold = today.weather.cold_factor / self._planned_weather.cold_factor
         if today.weather.auxiliary_kw != self.weather.auxiliary_kw:
             today._draw_auxiliary_power()
         if terms is not self.terms:
@@ -61,9 +61,9 @@ class Subfleet:
 
     @property
     def hardship(self) -> str:
-        """What makes the day's consumption higher than that of day 1, if anything does."""
-        if self.cold > 1 or self.weather.auxiliary_kw > self._first_weather.auxiliary_kw:
-            return "cold" if self._temperature_c < self._first_c else "heat"
+        """What makes the day's consumption higher than the plan's, if anything does."""
+        if self.cold > 1 or self.weather.auxiliary_kw > self._planned_weather.auxiliary_kw:
+            return "cold" if self._temperature_c < self._planned_c else "heat"
         return ""
 
     def store_stop(self, store: int, drop: Sequence[float], pickup: Sequence[float]) -> Stop:
@@ -75,12 +75,12 @@ class Subfleet:
 
     def _draw_auxiliary_power(self) -> None:
         """Heating and cooling go by the minute, so no one factor on the legs can stand for them."""
-        first, first_weather = self._first_vehicle, self._first_weather
-        per_kw_min = first_weather.cold_factor / 60
+        planned, planned_weather = self._planned_vehicle, self._planned_weather
+        per_kw_min = planned_weather.cold_factor / 60
         self.auxiliary_kwh_per_min = self.weather.auxiliary_kw * per_kw_min
-        more_kw = self.weather.auxiliary_kw - first_weather.auxiliary_kw
-        empty_kwh = first.energy.empty_kwh + more_kw * per_kw_min * first.minutes
-        self.vehicle = replace(self.vehicle, energy=replace(first.energy, empty_kwh=empty_kwh))
+        more_kw = self.weather.auxiliary_kw - planned_weather.auxiliary_kw
+        empty_kwh = planned.energy.empty_kwh + more_kw * per_kw_min * planned.minutes
+        self.vehicle = replace(self.vehicle, energy=replace(planned.energy, empty_kwh=empty_kwh))
         self.legs = LegMaker(self.vehicle, self.problem.kinds)
 
     def _read_terms(self, scenario: Scenario, terms: tuple[Terms, ...]) -> None:
