@@ -40,7 +40,7 @@ def plan_routes(
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Plan:
-    """Plan the first day of a scenario.
+    """Plan a scenario's day: with dated orders, the first working date that has any.
 
     The search ends at the first of `seconds`, `iterations` and `patience`, or at Ctrl-C, and gives
     its best plan. `exact` has no plan until it ends, so there Ctrl-C is passed on.
@@ -126,7 +126,9 @@ def solve(
             patience=patience or math.inf,
         )
         routes = find_routes(parts, recipe, effort, progress)
-    routes = [settle(parts, route) for route in routes]
+    # Without its margins a truck charges higher up a taper, so depart in time for the slowest pace.
+    timed = parts if cautious is problem else parts.with_vehicles(tapers={})
+    routes = [settle(timed, route) for route in routes]
     reasons = explain_unserved(parts, routes, problem.margins)
     joined = [within_charge_limits(problem, split.joined(route)) for route in routes]
     return price_plan(problem, joined, reasons, check_rule=cautious is problem)

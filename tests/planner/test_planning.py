@@ -266,3 +266,20 @@ def test_a_load_margin_leaves_room_in_every_truck():
 def test_only_the_default_method_takes_a_warm_start():
     with pytest.raises(InputError, match="takes no warm start"):
         solve(road([10]), method="paper", warm_start=solve(road([10])))
+
+
+def test_a_margin_leaves_time_to_charge_higher_up_a_taper():
+    """Planned, the truck charges from 15.25 kWh; as the day is, from 17.5 and so more slowly."""
+    problem = road(
+        [46],
+        chargers=[45],
+        hours={"A": (720, 721), "P1": (480, 710)},
+        battery_kwh=40.0,
+        start_kwh=40.0,
+        start_delay_min=240.0,
+        energy_margin=0.1,
+        tapers={2: Taper(32.0, ((20.0, 1.0), (40.0, 2.0)))},
+    )
+    (route,) = solve(problem, iterations=50).routes
+    assert route.charge_kwh == pytest.approx([10.6])
+    assert route.visits[2].start_min == 720
