@@ -3,7 +3,7 @@
 import bisect
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -32,17 +32,22 @@ class Tariff:
         period = bisect.bisect_right(ends_min, time_min % DAY_MIN)
         return prices[period], midnight_min(day) + ends_min[period]
 
-    def pieces(self, start_min: float, end_min: float) -> Iterator[tuple[float, float]]:
+    def pieces(self, start_min: float, end_min: float) -> Iterable[tuple[float, float]]:
         """A stretch of time as the hours and the price of each of its parts."""
-        while start_min < end_min:
-            price_kwh, change_min = self.period_at(start_min)
-            yield (min(change_min, end_min) - start_min) / 60, price_kwh
-            start_min = change_min
+        if self._flat_price is not None and start_min < end_min:
+            return [((end_min - start_min) / 60, self._flat_price)]
+        return self._cut_at_changes(start_min, end_min)
 
     def cost(self, kw: float, start_min: float, end_min: float) -> float:
         if self._flat_price is not None:
             return kw * (end_min - start_min) / 60 * self._flat_price
         return kw * sum(hours * price for hours, price in self.pieces(start_min, end_min))
+
+    def _cut_at_changes(self, start_min: float, end_min: float) -> Iterator[tuple[float, float]]:
+        while start_min < end_min:
+            price_kwh, change_min = self.period_at(start_min)
+            yield (min(change_min, end_min) - start_min) / 60, price_kwh
+            start_min = change_min
 
     def _find_periods(self, month: int) -> tuple[list[float], list[float]]:
         by_minute = grid_prices(self._settings, month)

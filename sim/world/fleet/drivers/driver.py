@@ -66,13 +66,19 @@ class Driver:
 
     def leave(self, site: RefillSite, setback: str) -> None:
         """Called on driving away from a station or a charger."""
-        self._tried = (self.calls_ahead()[0], (*self.stations_just_tried(), site.site))
+        self._tried = (self._next_call(), (*self.stations_just_tried(), site.site))
         self.refilled(setback)
 
     def stations_just_tried(self) -> tuple[int, ...]:
         """Those called at since the last store. No driver picks one again, so every shift ends."""
         call, sites = self._tried
-        return sites if call is self.calls_ahead()[0] else ()
+        return sites if call is self._next_call() else ()
+
+    def _next_call(self) -> Stop:
+        step = self.step
+        while self.legs[step].stop.kind in REFILLS:
+            step += 1
+        return self.legs[step].stop
 
     def stops_ahead(self) -> list[Stop]:
         return [leg.stop for leg in self.legs[self.step :]]

@@ -100,8 +100,8 @@ class Shift:
         """Ends at home, or where the pack runs empty."""
         context, driver, drive, truck = self._context, self._driver, self._drive, self._truck
         log = LegLog(context, drive, self._day, self._logbook.totals) if context.logs_legs else None
-        kind = ""
-        while kind != "home" and not drive.is_stranded:
+        is_over = False
+        while not is_over:
             if driver.must_think():
                 yield context.until(truck.time_min)
                 driver.think()
@@ -109,31 +109,36 @@ class Shift:
             drive.along(leg)
             if log:
                 log.arrive(self._trips)
-            kind, start_min = leg.stop.kind, truck.time_min
-            if not drive.is_stranded:
+            stop = leg.stop
+            if drive.is_stranded:
+                start_min, is_over = truck.time_min, True
+            else:
                 driver.step += 1
-                if kind == "store":
-                    start_min = self._serve(leg.stop)
-                elif kind in REFILLS:
+                if stop.kind == "store":
+                    start_min = self._serve(stop)
+                elif stop.kind in REFILLS:
                     yield context.until(truck.time_min)
-                    start_min = yield from refill(context.env, driver, leg.stop)
-                elif kind == "reload":
-                    yield from self._reload(leg.stop)
+                    start_min = yield from refill(context.env, driver, stop)
+                else:
+                    start_min, is_over = truck.time_min, stop.kind == "home"
+                    if not is_over:
+                        yield from self._reload(stop)
             if log:
                 log.finish(leg, start_min, self._late)
 
     def _serve(self, stop: Stop) -> float:
         """Deliver and pick up. Gives the time at which the service started."""
         truck, day, totals = self._truck, self._day, self._logbook.totals
-        start_min, arrive_min = truck.time_min, truck.time_min - day.midnight_min
+        start_min = truck.time_min
+        arrive_min = start_min - day.midnight_min
         opens_min, closes_min = day.subfleet.windows[stop.site][0]
-        if not opens_min <= arrive_min <= closes_min:
+        if arrive_min < opens_min or arrive_min > closes_min:
             start_min = self._await_window(stop.site, arrive_min)
         totals.deliveries += 1
         totals.delivered_kg += stop.drop[0]
-        if pickup_kg := stop.pickup[0]:
-            totals.picked_up_kg += pickup_kg
-            truck.returns_kg += pickup_kg
+        if stop.pickup[0]:
+            totals.picked_up_kg += stop.pickup[0]
+            truck.returns_kg += stop.pickup[0]
         truck.time_min = start_min + stop.service_min * day.service_noise[stop.site]
         return start_min
 
