@@ -72,6 +72,8 @@ class _Fleet:
         )
         in_use = f"{trucks} is in use" + (f" ({limited})" if limited else "")
         remedy = f"Raise {next(iter(counts))}"
+        if all(count == 0 for count in counts.values()):
+            return f"there is no truck that could serve it ({limited}). {remedy}."
         if obstacle := self._routes.obstacle(store, able):
             return f"{in_use}, and {obstacle[0]}. {remedy}, or {obstacle[1]}."
         return f"{in_use}. {remedy}."

@@ -88,7 +88,7 @@ def _driving_faults(
             continue
         steps = walk(problem, route)
         leave_min = steps[0].before.time_min
-        if asked.depart_min is not None and problem.vehicles[route.vehicle].start_delay_min:
+        if asked.depart_min is not None:
             asked_clock, times_min = format_clock(asked.depart_min), (route.depart_min, leave_min)
             if all(asked_clock != format_clock(time_min or 0.0) for time_min in times_min):
                 yield (

@@ -276,7 +276,7 @@ def _route_dict(route: Route) -> dict[str, Any]:
         "depart_min": route.depart_min,
         "stops": list(route.stops),
         "charge_kwh": list(route.charge_kwh) or None,
-        "shares": list(route.shares) or None,
+        "shares": [round(share, 14) for share in route.shares] or None,
     }
     return {key: value for key, value in said.items() if value is not None}
 

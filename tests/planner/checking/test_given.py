@@ -117,6 +117,8 @@ def test_a_departure_is_kept_worked_out_or_moved_with_a_warning(read):
         assert read(problem, {"stops": "D A D", "depart_min": given}).routes[0].depart_min == 512.5
     with pytest.warns(InputWarning, match="leaves at 11:00, since 11:10 is outside"):
         read(problem, {"stops": "D A D", "depart_min": 670})
+    with pytest.warns(InputWarning, match="leaves at 08:00, since 10:00 is outside"):
+        read(road([10]), {"stops": "D A D", "depart_min": 600})
     with pytest.warns(InputWarning, match="Did you mean 'depart_min'"):
         read(problem, {"stops": "D A D", "departure_min": 500})
 

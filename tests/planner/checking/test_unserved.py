@@ -83,7 +83,7 @@ SHORT_DAY = {"D": (480, 560)}
         ),
         (
             with_types(road([30]), short={"start_kwh": 20.0}, long={"count": 0}),
-            "every truck that could serve it is in use",
+            "there is no truck that could serve it",
             "vehicle_types.long.vehicle.count",
         ),
     ],

@@ -130,7 +130,7 @@ class Loader:
         route, reason = routing.route_of.item(row), NO_ROOM
         if not routing.routes[route].has_truck:
             reason = "no truck for its route"
-        elif not shares[row, 0]:
+        elif not self._subfleets[routing.routes[route].subfleet].allowed[store]:
             reason = "its truck's type may not call"
         elif shares[rows].sum() < 1 - SLACK:
             reason = "only partly on a route"

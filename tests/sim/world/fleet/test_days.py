@@ -148,3 +148,19 @@ def test_memory_does_not_grow_with_the_scenarios_that_a_study_holds():
         held_bytes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert held_bytes[-1] - held_bytes[0] < 2 * scenario.travel.km.nbytes
+
+
+@pytest.mark.parametrize("replan", [False, True])
+def test_a_plan_has_the_weather_of_the_date_whose_orders_it_takes(replan):
+    orders = pd.DataFrame({"date": ["2024-01-02", "2024-01-03"], "id": "A", "boxes": 5})
+    settings = {"calendar.start_date": "2024-01-01", "weather.by_day_c": [30, 12, 30]}
+    scenario = line({"A": 14}, settings | {"policy.replan": replan}, {"boxes": {}}, orders=orders)
+    plan = typed_plan(scenario, "A")
+    assert plan.energy_kwh == pytest.approx(14 * 1.0857, abs=0.005)
+    by_day = run(scenario, plan, days=3).legs.groupby("day").kwh.sum()
+    assert by_day.to_dict() == pytest.approx({2: 14 * 1.0857, 3: 14})
+
+
+def test_a_call_with_no_share_of_the_order_is_not_blamed_on_the_type():
+    outcome = run(line(STORES), [("A B C", {"shares": (1, 0, 1, 1, 1)})])
+    assert outcome.events.reason.tolist() == ["only partly on a route"]
