@@ -1,6 +1,6 @@
 """Check that what `capacity` recommends holds in a much longer run on a fresh seed.
 
-Usage: python scripts/benchmark_capacity.py [--scenarios 100] [--first-seed 1000]
+Usage: python scripts/benchmark_capacity.py [--scenarios 100] [--first-seed 2000]
        python scripts/benchmark_capacity.py --speed
 Exits with 1 if more than 5% of the recommendations fail.
 """
@@ -31,11 +31,10 @@ def check_recommendations(seeds: range) -> bool:
     for seed in seeds:
         case = random_case(seed)
         result = capacity(**case, workers=1)
-        if result.best:
-            recommended += 1
-            if missed := misses_in_the_long_run(result):
-                failed += 1
-                print(f"seed {seed}: {result.best} misses {', '.join(missed)}", flush=True)
+        missed = misses_in_the_long_run(result) if result.best else []
+        recommended += result.best is not None
+        failed += bool(missed)
+        print(f"seed {seed}: {result.best or 'no design'}", *missed, sep="; misses ", flush=True)
     print(f"capacity: {len(seeds)} scenarios, {recommended} recommendations, {failed} fail")
     return failed <= MOST_FAILING * recommended
 
@@ -62,7 +61,7 @@ def time_busy_case() -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenarios", type=int, default=100)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--speed", action="store_true", help="time shanghai-busy instead")
     arguments = parser.parse_args()
     if arguments.speed:

@@ -46,7 +46,9 @@ class DesignSearch:
 
     def cheapest(self, grid: Grid) -> Design | None:
         """The cheapest design that meets every target in the full number of replications."""
-        self.test(map(grid.design, grid.rows if len(grid) <= SMALL_GRID else [_largest(grid)]))
+        largest = grid.design(grid.rows.max(axis=0))
+        self.bench.expect_outages_as_in(largest)
+        self.test(map(grid.design, grid.rows) if len(grid) <= SMALL_GRID else [largest])
         while True:
             hopes = {design: self._seems_to_meet(trial) for design, trial in self.trials.items()}
             best, candidates = narrow(grid, self.trials, hopes)
@@ -126,10 +128,6 @@ class DesignSearch:
             if design not in tested and not hopes[design]
         }
         return max((each for each in counts if counts[each]), key=counts.__getitem__, default=None)
-
-
-def _largest(grid: Grid) -> Floats:
-    return grid.rows.max(axis=0)
 
 
 def _may_settle(trial: Judgement) -> bool:

@@ -48,7 +48,8 @@ class Bench:
             self.job = self._lengthened_like(self._reference.job_run)
         self._jobs: dict[Design, Job] = {}
         self._effects: dict[Job, tuple[rare.Effect, ...]] = {}
-        self._usual_effects: tuple[rare.Effect, ...] | None = None
+        self._largest: Design | None = None
+        self._usual_effects: tuple[rare.Effect, ...] = ()
 
     def cost(self, design: Design) -> float:
         return design.cost(self.job.scenario.settings.equipment) * len(self.sites)
@@ -70,8 +71,11 @@ class Bench:
         jobs = list(map(self.job_of, designs))
         if jobs[1:]:
             self.runner.sample(jobs, reps, f"Trying {len(jobs)} designs")
-        if jobs and self._usual_effects is None:
-            self._usual_effects = self._effects_in(jobs[-1])
+
+    def expect_outages_as_in(self, largest: Design) -> None:
+        """Outages harm the largest design least, so that is what every other is first held to."""
+        if largest != self._largest:
+            self._largest, self._usual_effects = largest, self._effects_in(self.job_of(largest))
 
     def try_design(self, design: Design, reps: int) -> Judgement:
         trial = self.try_job(self.job_of(design), reps, f"Trying {design}")
@@ -83,7 +87,7 @@ class Bench:
     ) -> Judgement:
         """Outages add what they do to the largest design, unless `effects` says otherwise."""
         [sample] = self.runner.sample([job], reps, label)
-        sample = replace(sample, effects=effects or self._usual_effects or ())
+        sample = replace(sample, effects=effects or self._usual_effects)
         if reps >= min(SCREENING_REPS, self.reps):
             [sample] = settled(self.runner, [sample], self._fails)
         return self.judge(sample)

@@ -22,6 +22,7 @@ from sim.world.run.days import Days
 WEEK_DAYS = 7
 _LEAST_DRAIN = 0.002  # of the energy given; less is ageing or the season
 _FLATTERING_STOCK = 0.02  # of the energy given in a run too short to show a trend
+_UNFELT_SHARE = 1 / 8  # of the counted days, for a start that hardly moves their mean
 _ROUNDING = 1e-9
 
 Limit = Literal["site_kw", "lanes", "chargers", "packs", "plugs"]
@@ -57,35 +58,64 @@ def overload(sample: Sample, station: str) -> Overload | None:
 
 def overload_by(scenario: Scenario, station: str, fleet: Demand) -> Overload | None:
     """Charging is taken at full power, so an overload that is found is certain."""
-    own = scenario.refill_site(station)
-    if own.closed:
+    if scenario.refill_site(station).closed:
         return None
     staying = others_demand(scenario, station, only_patient=True)
-    swaps, kwh = fleet.swaps + staying.swaps, fleet.kwh + staying.kwh
-    balances: dict[Limit, tuple[float, float | None]]
+    # Random arrivals also pile up at a load of exactly 1.
+    margin = 1 - _ROUNDING if staying.swaps else 1 + _ROUNDING
+    balances = _balances(scenario, station, fleet, staying)
+    return next((each for each in balances if each.need > each.supply * margin), None)
+
+
+def _balances(scenario: Scenario, station: str, fleet: Demand, others: Demand) -> list[Overload]:
+    """Need and supply at each limit, whether or not it is overloaded."""
+    own = scenario.refill_site(station)
+    swaps, kwh = fleet.swaps + others.swaps, fleet.kwh + others.kwh
+    limits: dict[Limit, tuple[float, float | None]]
     if isinstance(own, StationSettings):
         # With packs that never run out, nobody leaves for want of energy.
-        charged = staying if own.packs else others_demand(scenario, station)
+        charged = others if own.packs else others_demand(scenario, station)
         grid_kwh = (fleet.kwh + charged.kwh) / own.efficiency
         lane_h = (swaps * own.swap_min + kwh * own.swap_min_per_kwh) / 60
         uptime = math.exp(-own.failures_per_day * own.repair_min / DAY_MIN)
-        balances = {
+        limits = {
             "site_kw": (grid_kwh, own.site_kw),
             "lanes": (lane_h, own.lanes and own.lanes * uptime),
             "chargers": (grid_kwh / own.charger_kw, own.chargers),
             "packs": (grid_kwh / own.charger_kw + lane_h, own.packs),
         }
     else:
-        balances = {
+        limits = {
             "site_kw": (kwh / own.efficiency, own.site_kw),
             "plugs": (swaps * own.connect_min / 60 + kwh / own.plug_kw, own.plugs),
         }
-    # Random arrivals also pile up at a load of exactly 1.
-    margin = 1 - _ROUNDING if staying.swaps else 1 + _ROUNDING
-    for limit, (need, supply) in balances.items():
-        if supply is not None and need > 24 * supply * margin:
-            return Overload(station, limit, need, 24 * supply)
-    return None
+    return [
+        Overload(station, limit, need, 24 * supply)
+        for limit, (need, supply) in limits.items()
+        if supply is not None
+    ]
+
+
+def _settling_days(sample: Sample, station: str) -> float:
+    """How long random customers take to make a station forget its start: months near full load.
+
+    The backlog is a random walk that drifts back to 0, which takes twice the variance of a day's
+    arrivals over the square of that drift.
+    """
+    scenario = sample.job.scenario
+    own, others = scenario.refill_site(station), others_demand(scenario, station)
+    fleet = fleet_demand(sample, station)
+    balances = _balances(scenario, station, fleet, others)
+    load = max((each.need / (each.supply or _ROUNDING) for each in balances), default=0.0)
+    if not others.swaps or not load or own.closed:
+        return 0.0
+    variance = others.swaps * (own.traffic.gap_cv**2 + own.traffic.day_cv**2 * others.swaps)
+    drift = (others.swaps + fleet.swaps) * (1 - load) / load
+    days = 2 * variance / max(drift**2, _ROUNDING)
+    if others_demand(scenario, station, only_patient=True).swaps:
+        return days
+    stock = own.packs if isinstance(own, StationSettings) else own.plugs
+    return min(days, (stock or 0) ** 2 / variance)  # beyond that backlog, customers leave
 
 
 def fleet_demand(sample: Sample, station: str) -> Demand:
@@ -160,6 +190,9 @@ def may_flatter(sample: Sample) -> bool:
     for stock in _stocks(sample):
         if stock.kind == "station" and overload(sample, stock.site):
             continue  # it fails however long it runs
+        unfelt_days = max(job.warmup_days, _UNFELT_SHARE * job.days)
+        if stock.kind == "station" and _settling_days(sample, stock.site) > unfelt_days:
+            return True
         if last < 2 * WEEK_DAYS:
             counted_kwh = stock.missing_kwh[:, job.warmup_days :].mean(axis=0)
             drawn_kwh = counted_kwh.max() - counted_kwh[0]

@@ -121,6 +121,14 @@ def test_a_gap_in_a_log_does_not_hide_an_overload(runner):
     assert overload(sample, "S")[1:] == ("site_kw", pytest.approx(49 * 24), 40 * 24)
 
 
+def test_a_station_near_full_load_is_warmed_up_for_months(runner):
+    # 12 customers a day take 12.25 kW, a load of 96%: the backlog settles in 2 / (12 x 0.04²) days.
+    changes = {"packs": 48, "site_kw": 12.75, "traffic.arrivals_per_hour": 0.5}
+    scenario = station({f"stations.{key}": value for key, value in changes.items()})
+    [sample] = settled(runner, runner.sample([Job(scenario, None, 14)], 2, ""))
+    assert sample.longer.warmup_days >= 112
+
+
 def test_a_settled_run_is_not_repeated(runner):
     samples = runner.sample([Job(station({"stations.packs": 10}), None, 14)], 3, "")
     assert settled(runner, samples) == samples
