@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from scenarios.cargo import limit_names
+from scenarios.clock import DAY_MIN
 from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.sites import Sites, Tables
@@ -77,6 +78,7 @@ def table_inputs(settings: Settings) -> tuple[object, ...]:
         settings.orders.model_dump(exclude={"scale", "split"}),
         settings.tables,
         settings.at_site,
+        settings.day.end_min > DAY_MIN and (settings.day.start_min, settings.day.end_min),
         [(traffic.log, traffic.replay) for traffic in traffics],
         limit_names(settings),
         list(settings.vehicle_types),

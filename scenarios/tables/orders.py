@@ -38,6 +38,7 @@ from scenarios.tables.stops.quantities import (
     warn_of_weightless,
     with_weights,
 )
+from scenarios.tables.stops.stamps import shift_ordinals
 from scenarios.tables.stops.terms import read_terms
 from scenarios.wording import counted
 
@@ -152,7 +153,7 @@ def _from_rows(table: Table, types: Sequence[RowType], settings: Settings) -> _O
     if "date" not in table and (name := next(stamped, None)):
         table.columns["date"] = table.columns[name]
     if "date" in table:
-        ordinals = read_ordinals(table, "date")
+        ordinals = shift_ordinals(table, settings, read_ordinals(table, "date"))
         table.report_blanks("date")
     else:
         ordinals = np.full(len(table.rows), np.nan)

@@ -98,7 +98,7 @@ _PLAINLY: dict[Content, Callable[[Cell], bool]] = {
     "date alone": lambda cell: _is_written_date(cell) and not has_time(cell),
     "weekdays": is_weekdays,
     "some time": lambda cell: (
-        bool(re.search(r"(?<![\d:])\d\d?:[0-5]\d", plain(cell)[:25])) and not is_date(cell)
+        bool(re.search(r"(?<![\d:])\d\d?:[0-5]\d", plain(cell)[:200])) and not is_date(cell)
     ),
     "half of day": lambda cell: key_of(cell) in ("am", "pm", "morning", "afternoon", *HALF_DAYS),
 }

@@ -16,6 +16,7 @@ from scenarios.tables.cells.times import clock_min
 from scenarios.tables.columns.table import Column, Table
 
 _LONG_ROWS = 2000
+_MINUTES_AND_SECONDS = r"(?<![h:])(?<!h_)(?<![a-z])(mm?|min)[:_](ss|sec)"
 
 
 def is_bare(table: Table, name: str) -> bool:
@@ -32,6 +33,8 @@ def number_reader(
     """
     dimension = table.schema.fields[name].dimension
     own = table.columns.get(name)
+    if own and dimension == "duration" and re.search(_MINUTES_AND_SECONDS, plain(own.header)):
+        return _stopwatch_min
     is_unknown = own and own.unit and not table.unit(name) and not own.unit.startswith("hh:mm")
     if own and is_unknown and dimension in CONVERTED:
         table.reading.problems.append(
@@ -48,6 +51,13 @@ def number_reader(
         return parse_number(cell, sign or _sign_for(table, cell), dimension, scale)
 
     return number
+
+
+def _stopwatch_min(cell: Cell) -> float:
+    """A spreadsheet takes a typed 12:30 for 12:30:00, and keeps a measured one as 0:12:30."""
+    if not (parts := re.fullmatch(r"(?:0?0:(?=.*:))?(\d+):([0-5]\d)(?::00)?", plain(cell))):
+        raise CellError("is not minutes and seconds, as its header says. Write it as in 12:30.")
+    return int(parts[1]) + int(parts[2]) / 60
 
 
 def _sign_for(table: Table, cell: Cell) -> str | None:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 from scenarios.errors import InputError, nearest_word
 from scenarios.tables.cells import Cell, as_written, is_blank, listed, plain, shown
@@ -100,8 +100,9 @@ def _under_groups(
 ) -> list[Cell]:
     """Headers with the one that spans them in front, where they need it: `Window 2` over `From`."""
     pairs = list(zip_longest(row, above, fillvalue=""))
-    uppers = [as_written(upper) for _, upper in pairs]
-    groups = list(accumulate(uppers, lambda last, upper: upper or last))
+    groups: list[Cell] = []
+    for _, upper in pairs:
+        groups.append(upper or (groups[-1] if groups else ""))
     group_counts = Counter(own for own, _ in set(zip(row, groups, strict=False)))
     headers: list[Cell] = []
     for (own, upper), group in zip(pairs, groups, strict=True):

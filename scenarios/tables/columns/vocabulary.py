@@ -284,7 +284,8 @@ ORDER_FIELDS = {
 # A system's own bookkeeping, sums of money and lesser weights need no word.
 SITE_ASIDES = (
     r"\b(created|creation|updated|modified|changed|exported|printed|tare)\b|创建|更新|"
-    r"\b(invoice|tax|vat|net|gross|sales) (amount|value)|\bamount (eur|usd|gbp|cny|rmb)\b"
+    r"\b(invoice|tax|vat|net|gross|sales) (amount|value)|\border value|"
+    r"\bamount (eur|usd|gbp|cny|rmb)\b"
 )
 # Nor do these, beside the date of delivery.
 ORDER_ASIDES = rf"{SITE_ASIDES}|^(order|(window )?end) (date|日期)$"
@@ -332,7 +333,8 @@ LOG_FIELDS = {
 # A log tells of leaving too, which the world works out for itself.
 LOG_ASIDES = (
     r"\b(end|stop|finish|done|depart|leav|left|exit|out\b|disconnect|unplug|final|after|duration|"
-    r"wait|meter)|^(charging|charge|session|total) time|^min(ute)?s?$|结束|换上|离开|离站|时长"
+    r"wait|meter|power|voltage)|"
+    r"^(charging|charge|session|total) time|^min(ute)?s?$|结束|换上|离开|离站|时长"
 )
 
 PLAN_FIELDS = {

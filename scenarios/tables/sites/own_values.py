@@ -34,6 +34,8 @@ _SECTIONS: dict[Kind, tuple[str, type[Section]]] = {
     "depot": ("depot", DepotSettings),
 }
 _DIMENSIONS = {"_min": "duration", "_kw": "power", "soc": "share", "efficiency": "share"}
+# At a charging site, these columns of a station mean its plugs.
+_AT_CHARGERS = {"plugs": "chargers", "plug_kw": "charger_kw"}
 _DENIALS = ("0", "no", "false", "否")
 _ANSWERS = {"是": True, **dict.fromkeys(_DENIALS, False)}
 
@@ -70,7 +72,8 @@ def read_own_values(table: Table, kinds: Sequence[Kind], folder: Path) -> list[d
     for kind, (section, _) in _SECTIONS.items():
         is_own = [own == kind for own in kinds]
         for key, declared in _keys(kind).items():
-            for name in filter(table.__contains__, (key, f"{section}.{key}")):
+            alias = _AT_CHARGERS.get(key, "") if kind == "charger" else ""
+            for name in filter(table.__contains__, (alias, key, f"{section}.{key}")):
                 takers.setdefault(name, []).append(kind)
                 read = table.read(name, _reader(table, name, declared, folder), only=is_own)
                 for row, value in enumerate(read):

@@ -45,8 +45,11 @@ def _likely_terms(table: Table, column: Column) -> list[str]:
     return [stem + suffix for suffix in ("", *FURTHER_RANGES) for stem in stems]
 
 
-TIMES_DOUBT = Doubt(
-    "a window or a service time", _times_remedy, ("clock", "window", "some time"), WINDOW_CLUES
+TIMES_DOUBT = Doubt("a window or a service time", _times_remedy, ("clock", "window"), WINDOW_CLUES)
+_WORDED_TIMES_DOUBT = Doubt(
+    "times among other words",
+    'Write those that trucks must keep to in a column "window", as in "after 10:00"',
+    ("some time",),
 )
 _ACCESS_DOUBT = Doubt(
     "a limit on the trucks that may call",
@@ -76,4 +79,11 @@ DEPOT_DOUBT = Doubt(
     needs="choice",
 )
 # The narrower ones first.
-STOP_DOUBTS = (TIMES_DOUBT, _ACCESS_DOUBT, _UNIT_WEIGHT_DOUBT, DEMAND_DOUBT, DEPOT_DOUBT)
+STOP_DOUBTS = (
+    TIMES_DOUBT,
+    _WORDED_TIMES_DOUBT,
+    _ACCESS_DOUBT,
+    _UNIT_WEIGHT_DOUBT,
+    DEMAND_DOUBT,
+    DEPOT_DOUBT,
+)

@@ -16,14 +16,15 @@ from scenarios.sites import Terms
 from scenarios.tables.cells import Cell, CellError, as_written, listed, shown
 from scenarios.tables.cells.bare_times import hours_reading
 from scenarios.tables.cells.dates import is_date
-from scenarios.tables.cells.times import bare_number, clock_min
+from scenarios.tables.cells.times import bare_number
 from scenarios.tables.cells.windows import range_ends, read_windows
 from scenarios.tables.columns.contents import holds
 from scenarios.tables.columns.figures import is_bare, read_amounts
-from scenarios.tables.columns.moments import date_reader, read_ordinals, tell_reading, warn_of_utc
+from scenarios.tables.columns.moments import date_reader, tell_reading, warn_of_utc
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import FURTHER_RANGES, RECEIVING_CLUES
 from scenarios.tables.columns.words import key_of, says
+from scenarios.tables.stops.stamps import binds_on_the_day
 
 _LONGEST_NIGHT_MIN = 14 * 60
 _LIKELY_SERVICE_MIN = (1, 150)  # for the usual store of a table
@@ -39,38 +40,14 @@ def read_terms(table: Table, settings: Settings, ordinals: Floats | None = None)
         return [Terms()] * len(table.rows)
     clock = _clock_reader(table, [name for name in (*_CLOCKS, "goods_ready") if name in table])
     times = {
-        name: table.read(name, clock, only=_on_the_day(table, name, ordinals))
+        name: table.read(
+            name, clock, only=binds_on_the_day(table, name, ordinals, settings.day.end_min)
+        )
         for name in (*_CLOCKS, "goods_ready")
         if not name.startswith("window")
     }
     hours, ready = _read_hours(table, times, clock), map(_or_nan, times["goods_ready"])
     return list(map(Terms, hours, _read_service(table), ready, _read_types(table, settings)))
-
-
-def _on_the_day(table: Table, name: str, ordinals: Floats | None) -> list[bool]:
-    """Whether each timestamp binds on its order's date, as goods ready the day before do not."""
-    if ordinals is None or not holds(table.sample(name), "date"):
-        return []
-    stamped = [is_date(cell) for cell in table.cells(name)]
-    days = read_ordinals(table, name, only=stamped) - ordinals
-    if name.startswith("close"):  # a window over midnight closes on the next date
-        opener = name.replace("close", "open")
-        lengths = days * DAY_MIN + _clocks_min(table, name) - _clocks_min(table, opener)
-        return (~(np.where(np.isnan(lengths), days * DAY_MIN, lengths) >= DAY_MIN)).tolist()
-    if len(late := np.flatnonzero(days > 1)):
-        warn(
-            f"{table.at_all(late.tolist())}: {table.columns[name].header} lies days after the "
-            "order's date, and only its time of day is read. Correct it, or orders.columns.date."
-        )
-    return (~(days < 0)).tolist()
-
-
-def _clocks_min(table: Table, name: str) -> Floats:
-    minutes = dict.fromkeys(table.cells(name), math.nan)
-    for cell in minutes:
-        with suppress(CellError):  # reported when the column is read
-            minutes[cell] = clock_min(cell)
-    return np.array([minutes[cell] for cell in table.cells(name)])
 
 
 def _clock_reader(table: Table, names: list[str]) -> Callable[[Cell], float]:

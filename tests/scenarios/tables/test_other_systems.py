@@ -74,7 +74,7 @@ def test_an_order_dated_in_utc_may_belong_to_the_next_day(tmp_path, date):
 
 
 def test_bookkeeping_and_lesser_weights_need_no_word(tmp_path):
-    header = "date,id,Net weight,Gross weight,Tare weight,Invoice amount,Created"
+    header = "date,id,Net weight,Gross weight,Tare weight,Order value,Created"
     tables = with_orders(tmp_path, f"{header}\n2024-03-01,12,100,120,20,99.5,2024-02-27 10:12")
     assert listed(tables.dated_orders[FIRST]) == {"weight_kg": [0, 120]}
 
@@ -118,7 +118,7 @@ def test_marks_of_other_systems(tmp_path, header, first, second, others):
         ("On hold", "N", "Y", "orders.kinds.Y"),
         ("Status", "Delivered", "Returned", "orders.kinds.Returned"),
         ("Slot", "AM", "PM", "half of the day"),
-        ("Appt", "ca. 8:00", "ca. 9:30", "a window"),
+        ("Appt", "ca. 8:00", "ca. 9:30", "times among other words"),
         ("Closed from,Closed until", "12:00,14:00", ",", "For a pause"),
         ("Tail lift", "Y", "N", "vehicle_types"),
         ("type,pickup_boxes", "delivery,", "pickup,2", "its boxes is not"),
@@ -158,6 +158,29 @@ def test_a_column_of_types_under_another_header(tmp_path):
     assert tables.sites.terms[2].vehicle_types == ("van",)
 
 
+def test_a_chargers_power_under_a_stations_header(tmp_path):
+    sites = read(tmp_path, "id,kind,Charger power (kW)\nS,station,60\nC,charger,150").sites
+    assert sites.own_values == {"S": {"charger_kw": 60}, "C": {"plug_kw": 150}}
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "hours"),
+    [
+        ("open,close", "2024-03-02 01:00,2024-03-02 03:00", (60, 180)),
+        ("date,open,close", "2024-03-02,2024-03-02 01:00,2024-03-02 03:00", (60, 180)),
+        ("date,open,close", "2024-03-01,2024-03-02 01:00,2024-03-02 03:00", (60, 180)),
+        ("open,close", "2024-03-01 23:00,2024-03-02 03:00", (1380, 180)),
+        ("date,open,close", "2024-03-02,2024-03-01 23:00,2024-03-02 03:00", (1380, 180)),
+        ("date,close", "2024-03-01,2024-03-02 03:00", (float("nan"), 180)),
+    ],
+)
+def test_stamps_after_midnight_go_with_their_shift(tmp_path, headers, cells, hours):
+    night = {"day.start": "22:00", "day.end": "06:00"}
+    tables = with_orders(tmp_path, f"id,boxes,{headers}\n12,4,{cells}", night)
+    assert list(tables.dated_orders) == [FIRST]
+    assert tables.dated_terms[FIRST][2].hours[0] == pytest.approx(hours, nan_ok=True)
+
+
 def test_a_log_of_events(tmp_path):
     log = "time,event\n8:05,session_start\n8:45,session_end"
     assert 'log_where."event" = "session_start"' in told(arrivals, tmp_path, log)[1]
@@ -182,6 +205,7 @@ def test_numbers_beside_dates_stay_within_their_day(tmp_path, first, second, is_
         "Distance (mi),Duration,Wh/mi\n100,3:15:00,140",
         "Distance (miles),Duration,Efficiency (mi/kWh)\n100,3h 15m,7.142857",
         "km,durationMs,consumption_kwh_per_100km\n160.9344,11700000,8.69920",
+        "km,Duration (mm:ss),kwh\n160.9344,195:00,14",
         "km,Duration,SOC used (%)\n160.9344,PT3H15M,40",
     ],
 )
