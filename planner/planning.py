@@ -25,6 +25,7 @@ MAX_WORKERS = 256
 _ITERATIONS_PER_STORE = 5000
 _MOST_ITERATIONS = 1_500_000
 _SLOWER_FROM_STORES = 700  # beyond this an iteration takes longer, so there are fewer
+_SLOWER_WITH_TRIPS = 4  # a long day has more refills to place
 _WARM_SAVING = 4
 
 
@@ -119,7 +120,7 @@ def solve(
             raise_interrupt=raise_interrupt,
         )
         if iterations is None and seconds is None:
-            iterations = _default_iterations(recipe, len(parts.stores))
+            iterations = _default_iterations(recipe, parts)
         effort = Effort(
             seconds=math.inf if seconds is None else seconds,
             iterations=math.inf if iterations is None else iterations,
@@ -165,9 +166,12 @@ def _check_options(
         raise InputError(*problems)
 
 
-def _default_iterations(recipe: Recipe, store_count: int) -> int:
+def _default_iterations(recipe: Recipe, problem: Problem) -> int:
     if not recipe.use_annealing:
         return ROUNDS
+    store_count = len(problem.stores)
     most = _MOST_ITERATIONS * min(math.sqrt(_SLOWER_FROM_STORES / store_count), 1)
+    if any(vehicle.trips > 1 for vehicle in problem.vehicles):
+        most /= _SLOWER_WITH_TRIPS
     iterations = int(min(_ITERATIONS_PER_STORE * store_count, most))
     return iterations if recipe.warm_routes is None else iterations // _WARM_SAVING
