@@ -1,5 +1,6 @@
 """Sets of candidates with their plans, and the best that is known for each number of them."""
 
+import heapq
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -122,8 +123,12 @@ class Siting:
     @property
     def best(self) -> Choice | None:
         """The best within the limit on sites; `None` until there is one."""
+        return next(iter(self.leaders(1)), None)
+
+    def leaders(self, count: int) -> list[Choice]:
+        """The best few within that limit, each of other sites."""
         within = (each for each in self._choices.values() if len(each.built) <= self.most_built)
-        return min(within, key=lambda choice: choice.rank, default=None)
+        return heapq.nsmallest(count, within, key=lambda choice: choice.rank)
 
     def best_with(self, count: int) -> Choice | None:
         """The best with exactly `count` sites, some of which may be built for nothing."""

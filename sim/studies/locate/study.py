@@ -40,8 +40,7 @@ METHODS = ("ga-aco", "exact")
 _FEW_CANDIDATES, _FEW_STORES = 12, 60
 _STEP_ITERATIONS = 10_000, 100  # for one set: so many, and so many more for each store
 _STEPS_PER_PLAN = 30  # a full search for a plan is worth about so many of those
-_FIRST_STEPS = 8  # for the plan with every candidate, from which all others start
-_USUAL_STEPS = 80
+_USUAL_STEPS = 250  # in all, those of the full searches included
 _FRESH_SEED_STEP = 1_000_003
 
 
@@ -105,7 +104,7 @@ def locate(
         most_built = len(costs) if max_stations is None else min(max_stations, len(costs))
         siting = Siting(runner, sample.sampled, costs, most_built, method)
         full, step = _efforts(sample.sampled, seconds, iterations)
-        searches_s = (_USUAL_STEPS + 2 * _STEPS_PER_PLAN) * sum(
+        searches_s = _USUAL_STEPS * sum(
             search_s(len(day.problem.stores), *step) for day in sample.sampled
         )
         runs = 1 + (USUAL_RUNS if goals else 0)
@@ -158,7 +157,7 @@ def _efforts(
 ) -> tuple[Effort, Effort]:
     """For a full search for one day's plan, and for trying one set on that day."""
     stores = max(len(day.problem.stores) for day in days)
-    step_s = seconds and seconds / (_USUAL_STEPS + 2 * _STEPS_PER_PLAN) / len(days)
+    step_s = seconds and seconds / _USUAL_STEPS / len(days)
     steps = None
     if iterations is not None:
         steps = max(iterations // _STEPS_PER_PLAN, min(iterations, 1000))
@@ -173,9 +172,7 @@ def _search(
     stores = sum(len(day.problem.stores) for day in siting.days)
     is_small = len(siting.candidates) <= _FEW_CANDIDATES and stores <= _FEW_STORES
     covers_all = siting.is_planned and (is_small or method == "exact")
-    [everything] = siting.plan(
-        [(siting.candidates, None, step.times(_FIRST_STEPS))], "Planning with every site"
-    )
+    [everything] = siting.plan([(siting.candidates, None, full)], "Planning with every site")
     largest = min(len(everything.used) + 1, siting.most_built)
     if covers_all:
         search_every_set(siting, everything, largest, step)
@@ -184,8 +181,14 @@ def _search(
         improve(siting, everything, step)
     assert siting.best is not None
     if method != "exact":
-        sites = siting.best.built
-        siting.plan([(sites, None, full), (sites, siting.best, full)], "Planning the best sites")
+        sites, long = siting.best.built, step.times(_STEPS_PER_PLAN)
+        trials = [(sites, None, full), (sites, siting.best, full if covers_all else long)]
+        siting.plan(trials, "Planning the best sites")
+    if not covers_all:
+        # Better routes may favour other sites, and the last sets differ by less than plans do.
+        improve(siting, everything, step)
+        finalists = [(each.built, each, long) for each in siting.leaders(2)]
+        siting.plan(finalists, "Planning the best sites")
     largest = min(max(largest, len(siting.best.built) + 1), siting.most_built)
     if not covers_all:
         level(siting, largest, step)
