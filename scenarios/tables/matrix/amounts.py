@@ -1,6 +1,5 @@
 """Turning many cells into distances or times: quickly where they are plain numbers."""
 
-import datetime
 import math
 import re
 from collections.abc import Callable, Sequence
@@ -13,7 +12,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError
 from scenarios.settings import Settings
 from scenarios.tables.cells import CellError, is_blank, plain, shown, tidy
-from scenarios.tables.cells.numbers import decimal_sign, parse_number
+from scenarios.tables.cells.numbers import decimal_sign, parse_number, spelled_min
 from scenarios.tables.files.grid import Grid
 from scenarios.tables.matrix.measures import TIME, Measure, Unit
 
@@ -23,8 +22,6 @@ _EVIDENCE_CELLS = 20_000
 _NO_ROAD = re.compile(
     r"\+?(inf|infinity|∞)|no (road|route|path)|unreachable|zero_results|not_found|不通|不可达"
 )
-_STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-_PART = re.compile(r"(\d+) ?([^\W\d]+) ?")  # of "1 hour 5 mins"
 
 
 class Amounts:
@@ -45,7 +42,7 @@ class Amounts:
         values = self._all_at_once(cells)
         if values is None:
             values = self._one_by_one(cells, place_of)
-        for position in np.flatnonzero((values < 0) & ~np.isin(values, self._markers)):
+        for position in np.flatnonzero((values < 0) & ~np.isin(values, self._markers)).tolist():
             self._complain(
                 f"{place_of(position)}: {shown(cells[position])} is negative. Write 0 or more, "
                 f"or set roads.no_road = [{values[position]:g}] if it means that there is no road."
@@ -106,7 +103,7 @@ class Amounts:
             return math.nan
         if _NO_ROAD.fullmatch(text):
             return math.inf
-        if self._measure is TIME and (minutes := _spelled_min(cell, text)) is not None:
+        if self._measure is TIME and (minutes := spelled_min(cell)) is not None:
             return minutes / scale
         number = parse_number(cell, self._sign_for(text), self._measure.dimension, scale)
         return float(f"{number / scale:.13g}")
@@ -115,16 +112,3 @@ class Amounts:
         self.problems.append(problem)
         if len(self.problems) >= MOST_PROBLEMS:  # the rest of a large table would take long
             raise InputError(*self.problems[:-1], f"{problem} There may be more like this.")
-
-
-def _spelled_min(cell: Any, text: str) -> float | None:
-    """The minutes in `1:05:30` or `1 hour 5 mins`; None for anything else."""
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds() / 60
-    if watch := _STOPWATCH.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in watch.groups())
-        return (days * 24 + hours) * 60 + minutes + seconds / 60
-    parts = _PART.findall(text) if len(text) < 60 and not _PART.sub("", text) else []
-    if len(parts) < 2:
-        return None
-    return sum(parse_number(f"{count} {unit}", "point", TIME.dimension) for count, unit in parts)
