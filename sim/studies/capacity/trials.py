@@ -8,7 +8,13 @@ from sim.studies.capacity.designs import Design, equipped
 from sim.studies.capacity.load import unlimited
 from sim.studies.evidence import rare
 from sim.studies.evidence.sample import Sample
-from sim.studies.evidence.station_balance import WEEK_DAYS, fleet_demand, overload_by
+from sim.studies.evidence.station_balance import (
+    WEEK_DAYS,
+    fleet_demand,
+    others_demand,
+    overload_by,
+    settling_days,
+)
 from sim.studies.evidence.targets import Target, Verdict
 from sim.studies.evidence.verdicts import Failure, Judgement, judge
 from sim.studies.running.long_run import measure_effect, settled, warmed_up, with_rare_events
@@ -17,6 +23,7 @@ from sim.world.run.job import Job, is_random
 
 SCOUTING_REPS = 2
 SCREENING_REPS = 4
+_MOST_SETTLING_DAYS = 112
 _LITTLE_DOWNTIME = 0.02  # up to here, outages seldom meet, so their effects add up
 
 
@@ -110,7 +117,16 @@ class Bench:
                 found := overload_by(sample.job.scenario, site, fleet_demand(self._reference, site))
             )
         ]
-        return replace(trial, failures=overloads or trial.failures)
+        return replace(trial, failures=overloads or trial.failures or self._too_near_full(sample))
+
+    def _too_near_full(self, sample: Sample) -> list[Failure]:
+        """Where nobody leaves, such a queue has bad years that no run of ours would meet."""
+        return [
+            Failure("station", "stock", site, f"station {site} is too near full load to rely on")
+            for site in self.sites
+            if others_demand(sample.job.scenario, site, only_patient=True).swaps
+            and settling_days(sample, site) > _MOST_SETTLING_DAYS
+        ]
 
     def _fails(self, sample: Sample) -> bool:
         return self.judge(sample).verdict == Verdict.FAILS

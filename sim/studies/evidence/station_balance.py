@@ -96,7 +96,7 @@ def _balances(scenario: Scenario, station: str, fleet: Demand, others: Demand) -
     ]
 
 
-def _settling_days(sample: Sample, station: str) -> float:
+def settling_days(sample: Sample, station: str) -> float:
     """How long random customers take to make a station forget its start: months near full load.
 
     The backlog is a random walk that drifts back to 0, which takes twice the variance of a day's
@@ -191,7 +191,7 @@ def may_flatter(sample: Sample) -> bool:
         if stock.kind == "station" and overload(sample, stock.site):
             continue  # it fails however long it runs
         unfelt_days = max(job.warmup_days, _UNFELT_SHARE * job.days)
-        if stock.kind == "station" and _settling_days(sample, stock.site) > unfelt_days:
+        if stock.kind == "station" and settling_days(sample, stock.site) > unfelt_days:
             return True
         if last < 2 * WEEK_DAYS:
             counted_kwh = stock.missing_kwh[:, job.warmup_days :].mean(axis=0)
