@@ -20,8 +20,14 @@ MOST_PROBLEMS = 20
 
 _EVIDENCE_CELLS = 20_000
 _NO_ROAD = re.compile(
-    r"\+?(inf|infinity|∞)|no (road|route|path)|unreachable|zero_results|not_found|不通|不可达"
+    r"\+?(inf|infinity|∞)|no[ _]?(road|route|path)|route_not_found|"
+    r"unreachable|zero_results|not_found|不通|不可达"
 )
+
+
+def says_no_road(cell: Any) -> bool:
+    """Whether a cell holds a word for it, such as `inf` or `ZERO_RESULTS`."""
+    return bool(_NO_ROAD.fullmatch(plain(cell)))
 
 
 class Amounts:
@@ -101,7 +107,7 @@ class Amounts:
         text, scale = plain(cell), self._unit.scale
         if is_blank(cell):
             return math.nan
-        if _NO_ROAD.fullmatch(text):
+        if says_no_road(text):
             return math.inf
         if self._measure is TIME and (minutes := spelled_min(cell)) is not None:
             return minutes / scale

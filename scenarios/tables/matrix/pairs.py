@@ -12,8 +12,8 @@ from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import Sites
 from scenarios.tables.cells import IdFinder, listed, shown
-from scenarios.tables.matrix.amounts import Amounts
-from scenarios.tables.matrix.measures import Entries, Measure
+from scenarios.tables.matrix.amounts import Amounts, says_no_road
+from scenarios.tables.matrix.measures import Entries, Measure, words_in
 from scenarios.tables.matrix.pair_columns import PairLayout, value_columns
 from scenarios.tables.matrix.sheets import Block, Sheet
 from scenarios.tables.matrix.square import id_of, refuse_extra_cells
@@ -37,14 +37,16 @@ def read_pairs(
     amounts = {measure: Amounts(measure, units[measure], grid, settings) for measure in columns}
     values = {measure: np.full((len(sites), len(sites)), np.nan) for measure in columns}
     index = _SiteIndex(sites)
+    statuses = [at for at, header in enumerate(layout.headers) if "status" in words_in(header)]
     for numbers, cells in _batches(sheet.blocks_from(layout.first_row), len(layout.headers), place):
         origins, targets = index.of(cells[layout.origin]), index.of(cells[layout.target])
         kept = (origins != _OTHER) & (targets != _OTHER) & (origins != targets)
         pairs, rows = (origins[kept], targets[kept]), np.array(numbers, dtype=np.int64)[kept]
+        failed = _failed_rows([cells[column] for column in statuses], len(numbers))[kept]
         for measure, column in columns.items():
             wanted = list(compress(cells[column], kept.tolist()))
             found = amounts[measure].read(wanted, partial(_row, place, rows))
-            found[np.isnan(found)] = np.inf  # an empty cell says that there is no road
+            found[np.isnan(found) | failed] = np.inf  # an empty cell says that there is no road
             if not amounts[measure].problems:
                 _enter(values[measure], pairs, found, rows, sites, place)
     if problems := [problem for own in amounts.values() for problem in own.problems]:
@@ -58,6 +60,15 @@ def read_pairs(
         for measure, column in columns.items()
         if measure is measures[0] or np.isfinite(values[measure]).any()
     ]
+
+
+def _failed_rows(statuses: list[list[Any]], count: int) -> np.ndarray:
+    """The rows whose status says that the router found no road; their numbers may be 0."""
+    failed = np.zeros(count, dtype=bool)
+    for cells in statuses:
+        for status in filter(says_no_road, set(cells)):
+            failed |= [cell == status for cell in cells]
+    return failed
 
 
 def _row(place: str, numbers: Ints, position: int) -> str:

@@ -153,6 +153,11 @@ def test_a_mistyped_id_does_not_become_a_detour_in_silence(tmp_path):
         km(tmp_path, LIST.replace("0,1,", "0,l,"))
 
 
+def test_a_status_can_say_that_there_is_no_road(tmp_path):
+    listed = listing("from,to,km,Status", "{a},{b},{km},OK")
+    assert km(tmp_path, listed.replace("0,02,2,OK", "0,02,0,ZERO_RESULTS"))[0] == [0, 1, 4]
+
+
 def test_a_list_as_a_frame():
     pairs = pd.DataFrame(PAIRS, columns=["from", "to", "km", "minutes"])
     for frame in (pairs, pairs.set_index(["from", "to"])):
