@@ -136,6 +136,7 @@ def _change_settings(
             problems |= faults
             settings = settings.model_copy(update={TYPES: {**settings.vehicle_types, name: {}}})
     _warn_of_new_types(written, changed)
+    _warn_of_hidden_changes(settings, changed)
     if len(sources := _road_sources(values)) > 1:
         both = " and ".join(f"{key} = {show_value(values[key])}" for key in sources)
         problems["roads"] = f"{source}: {both} each give the distances. Keep one of them."
@@ -153,6 +154,18 @@ def _warn_of_new_types(written: Mapping[str, Any], changed: Mapping[str, Any]) -
     for name in sorted(names(changed) - known):
         if meant := nearest_word(name, known):
             warn(f"{_CHANGED}: {TYPES}.{name} adds a new type. Did you mean {TYPES}.{meant}?")
+
+
+def _warn_of_hidden_changes(settings: Settings, changed: Mapping[str, Any]) -> None:
+    """A new default changes nothing where every type has a value of its own."""
+    types = settings.vehicle_types
+    for key in changed if types else ():
+        own_keys = [f"{TYPES}.{name}.{key}" for name, own in types.items() if key in own]
+        if len(own_keys) == len(types) and not changed.keys() & own_keys:
+            warn(
+                f"{_CHANGED}: {key} changes nothing, as every vehicle type has its own. "
+                f"Set {' or '.join(own_keys)}."
+            )
 
 
 def _road_sources(values: Mapping[str, Any]) -> list[str]:

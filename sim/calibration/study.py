@@ -71,9 +71,10 @@ def _traffic_values(
     scenario: Scenario, arrivals: Mapping[str, ArrivalFit]
 ) -> Iterator[tuple[str, Fitted]]:
     """Under `stations` for a lone station with no traffic of its own, and else site by site."""
+    station_ids = [scenario.sites.ids[site] for site in scenario.sites.stations]
     for station, fit in arrivals.items():
         has_own = any(k.startswith("traffic.") for k in scenario.sites.own_values.get(station, {}))
-        is_lone = len(scenario.sites.stations) == 1 and not has_own
+        is_lone = station_ids == [station] and not has_own
         prefix = "stations.traffic." if is_lone else f"at_site.{station}.traffic."
         yield f"{prefix}replay", Fitted(False, "the fitted arrivals take the place of any log")
         for key, value in fit.values.items():

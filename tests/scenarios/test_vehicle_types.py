@@ -101,3 +101,9 @@ def test_unloading_takes_time_by_quantity():
     slow = scenario(day__service_min_per={"boxes": 1.5})
     terms = slow.call_terms(slow.vehicle_types["truck"], slow.orders)
     assert terms.service_min.tolist() == [0, 15 + 4 * 1.5, 0]
+
+
+def test_a_change_that_every_type_hides_draws_a_warning():
+    vans = scenario(vehicle_types={"van": {"vehicle.battery_kwh": 50}})
+    with pytest.warns(InputWarning, match="Set vehicle_types.van.vehicle.battery_kwh"):
+        vans.with_settings({"vehicle.battery_kwh": 60})

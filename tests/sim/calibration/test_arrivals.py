@@ -76,3 +76,12 @@ def test_the_worlds_own_bursts_and_weekends_come_back(gap_cv):
     assert found.day_cv < 0.075 * gap_cv  # about three standard errors above nothing
     by_night = [sum(day[:6]) / 24 for day in found.hours_by_weekday]
     assert by_night == pytest.approx([0.25] * 6 + [0.5], abs=0.05)
+
+
+def test_a_chargers_log_is_not_fitted_onto_the_station(tmp_path):
+    arrivals(7).to_csv(tmp_path / "log.csv", index=False)
+    sites = pd.DataFrame({"id": ["S", "C"], "kind": ["station", "charger"]})
+    logged = build_scenario(sites, settings={"fast_chargers.traffic.log": tmp_path / "log.csv"})
+    scenario = calibrate(logged).scenario
+    assert scenario.station("S").traffic.arrivals_per_hour == 0
+    assert scenario.charger("C").traffic.arrivals_per_hour == pytest.approx(2.5, rel=0.15)
