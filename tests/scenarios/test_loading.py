@@ -8,6 +8,7 @@ import pytest
 
 from planner.checking.checker import price_plan
 from planner.model.problem import build_problem
+from planner.model.route import SiteRoute
 from scenarios.checking import check_scenario
 from scenarios.examples import example_files, write_example
 from scenarios.loading import build_scenario, load_scenario
@@ -21,7 +22,8 @@ OPTIMUM = [
 
 
 def cost_of_optimum(scenario):
-    return round(price_plan(build_problem(scenario), OPTIMUM).cost.total, 2)
+    routes = [SiteRoute(tuple(stops)) for stops in OPTIMUM]
+    return round(price_plan(build_problem(scenario), routes).cost.total, 2)
 
 
 def test_the_bundled_example_has_the_proven_optimum():

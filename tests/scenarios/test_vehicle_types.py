@@ -14,6 +14,7 @@ SITES = pd.DataFrame(
         "lat": [31.0, 31.1, 31.05],
         "lon": [121.2, 121.2, 121.25],
         "boxes": [None, 4, None],
+        "pallets": [None, 1, None],
     }
 )
 TWO = {"truck": {}, "3.5t": {"vehicle": {"payload_kg": 900, "capacity": {"pallets": 4}}}}
@@ -21,7 +22,8 @@ TWO = {"truck": {}, "3.5t": {"vehicle": {"payload_kg": 900, "capacity": {"pallet
 
 def scenario(**settings):
     dotted = {key.replace("__", "."): value for key, value in settings.items()}
-    return build_scenario(SITES, settings={"roads.detour_factor": 1.3, **dotted})
+    sites = SITES if settings.get("vehicle_types") is TWO else SITES.drop(columns="pallets")
+    return build_scenario(sites, settings={"roads.detour_factor": 1.3, **dotted})
 
 
 def test_a_scenario_that_names_no_type_has_one():
@@ -49,7 +51,7 @@ def test_types_outlast_changes_and_pickling():
 
 
 def test_an_empty_table_in_a_file_names_a_type(tmp_path):
-    SITES.to_csv(tmp_path / "sites.csv", index=False)
+    SITES.drop(columns="pallets").to_csv(tmp_path / "sites.csv", index=False)
     (tmp_path / "scenario.toml").write_text(
         'sites.file = "sites.csv"\nroads.detour_factor = 1.3\n[vehicle_types.truck]\n'
         "[vehicle_types.van]\nday.start = 09:30:00\n"

@@ -96,8 +96,8 @@ class Result(ABC):
         longer = samples[0].longer
         return [
             *map(wording.sentence, list(doubts)[:2]),
-            f"A shorter run would flatter, so these figures are of {longer.days} days after "
-            f"{longer.warmup_days} days of warm-up."
+            f"A shorter run would flatter, so these figures are of {longer.days} days"
+            f"{f' after {longer.warmup_days} days of warm-up' if longer.warmup_days else ''}."
             if longer
             else "",
             wording.ONE_REPLICATION if self.reps == 1 and not all(s.exact for s in samples) else "",

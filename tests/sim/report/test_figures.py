@@ -123,7 +123,8 @@ def test_depot_power_and_price_give_the_nights_energy_and_the_tariff(stored):
 def test_the_bill_by_item_tier_and_day_equals_the_tables(stored):
     results = stored("fleet")
     costs = results.table("costs").query("mean > 0").sort_values("mean", ascending=False)
-    assert ends(plot(results, "bill").data[0], "x") == pytest.approx(costs.values[:, 1:], abs=1e-5)
+    expected = costs.values[:, 1:].astype(float)
+    assert ends(plot(results, "bill").data[0], "x") == pytest.approx(expected, abs=1e-5)
     bill = results.table("bill", rep=1)
     days = plot(results, "daily_bill")
     assert days.data[0].x == ("2024-01-01", "2024-01-02", "2024-01-03", "2024-01-04")

@@ -50,10 +50,10 @@ def random_case(seed):
     return case | {"scenario": scenario, "plan": plan}
 
 
-def misses_in_the_long_run(result, customers=CUSTOMERS):
+def misses_in_the_long_run(result):
     """The targets that the recommended design misses, as text."""
     summary = result.to_dict()
-    days = min(int(customers / summary["best"]["swaps_per_day"]["mean"]), MOST_DAYS)
+    days = min(int(CUSTOMERS / summary["best"]["swaps_per_day"]["mean"]), MOST_DAYS)
     days = days // 4 if result.plan else days  # whose days cost more
     job = Job(result.scenario, result.plan, days, WARMUP_DAYS, seed=result.seed + 10**6)
     figures = run_replication(job, 1).stations["S1"].values

@@ -107,5 +107,5 @@ def test_plugs_are_sized_as_m_d_c_says_and_the_owner_breaks_even():
 @pytest.mark.parametrize("seed", [0, 2, 4, 7, 10])
 def test_what_is_recommended_holds_in_a_much_longer_run_on_a_fresh_seed(seed):
     result = capacity(**random_case(seed), workers=1)
-    assert result.best is None or not misses_in_the_long_run(result, customers=10_000)
+    assert result.best is None or not misses_in_the_long_run(result)
     assert result.best or result.bottleneck or "may settle" in result.answer
