@@ -170,11 +170,8 @@ def _alone_costs(problem: Problem, data: VehicleData, may_serve: Flags) -> Float
     )
     service_min = data.sites["service_min"]
     for store in problem.stores[may_serve[problem.stores]].tolist():
-        sites[1], services[1], readies[0] = (
-            store,
-            service_min[store],
-            problem.goods_ready_min[store],
-        )
+        sites[1], services[1] = store, service_min[store]
+        readies[0] = problem.goods_ready_min[store]
         loads[0], loads[1] = problem.demand[store, WEIGHT], problem.pickups[store, WEIGHT]
         costs[store] = place(labeller, np.inf)
     return costs

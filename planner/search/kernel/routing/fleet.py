@@ -87,9 +87,7 @@ def _bound_with(search: SearchState, route: int, index: int) -> float:
             return np.inf
         bound += vehicle.link_from[origin, target]
         if vehicle.data.wage_min:
-            minutes = (
-                vehicle.data.least_minutes[origin, target] + vehicle.data.sites[target].service_min
-            )
-            bound += vehicle.data.wage_min * minutes
+            minutes = vehicle.data.least_minutes[origin, target]
+            bound += vehicle.data.wage_min * (minutes + vehicle.data.sites[target].service_min)
         origin = target
     return bound - vehicle.data.wage_min * vehicle.data.sites[vehicle.depot].service_min

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.search.kernel import inlined, inner, unsigned
-from planner.search.kernel.data import BOUND_SLACK_MIN
+from planner.search.kernel.data import BOUND_SLACK_MIN, Indices
 from planner.search.kernel.routing.loads import (
     has_pickups,
     has_room,
@@ -26,12 +26,8 @@ def list_roomy(search: SearchState) -> None:
     smallest = np.inf
     for index in range(search.loose_count):
         smallest = min(smallest, search.amounts[search.loose[index], search.tightest])
-    roomy, count, room, is_changed = (
-        search.roomy,
-        search.changed_count,
-        search.room,
-        search.is_changed,
-    )
+    roomy, count = search.roomy, search.changed_count
+    room, is_changed = search.room, search.is_changed
     for slot in range(count):
         roomy[slot] = search.changed[slot]
     for route in range(unsigned(search.slot_count)):
@@ -49,36 +45,36 @@ def list_places(
     Routes that pass nowhere near are tried only next to the depot, unless nothing else will do
     and the store must go `anywhere`.
     """
-    search.insertion += 1
-    insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
-    for neighbour in search.neighbours[store, :_NEAR_STORES]:
-        near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
+    near, far = _sift_routes(search, store)
     search.ceiling, search.place_count = most, 0
-    room, amount, is_changed = (
-        search.room,
-        search.amounts[store, search.tightest],
-        search.is_changed,
-    )
-    near, far, near_count, far_count = search.sifted[0], search.sifted[1], 0, 0
-    for route in search.roomy[
-        : search.roomy_count
-    ]:  # without branches, which would be mispredicted
-        is_near, is_roomy = (
-            (near_since[route] == insertion) | is_changed[route],
-            room[route] >= amount,
-        )
-        near[unsigned(near_count)] = far[unsigned(far_count)] = route
-        near_count += is_roomy & is_near
-        far_count += is_roomy & ~is_near
     far_share = _FAR_SHARE_IF_TIMED if search.timed else 1.0
     for attempt in range(3 if anywhere else 2):
         if search.place_count and (attempt == 2 or uniform(search) >= far_share):
             break
-        for route in far[:far_count] if attempt else near[:near_count]:
+        for route in far if attempt else near:
             _scan_route(search, store, route, attempt != 1, only_better)
         if search.most_trips > 1 and attempt == 0:
             list_new_trips(search, store, only_better)
     return search.place_count
+
+
+@inlined
+def _sift_routes(search: SearchState, store: int) -> tuple[Indices, Indices]:
+    """The routes that may have room for a store: those that pass near it, and the others."""
+    search.insertion += 1
+    insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
+    for neighbour in search.neighbours[store, :_NEAR_STORES]:
+        near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
+    room, amount = search.room, search.amounts[store, search.tightest]
+    near, far, near_count, far_count = search.sifted[0], search.sifted[1], 0, 0
+    # Branches would often be mispredicted here.
+    for route in search.roomy[: search.roomy_count]:
+        is_near = (near_since[route] == insertion) | search.is_changed[route]
+        is_roomy = room[route] >= amount
+        near[unsigned(near_count)] = far[unsigned(far_count)] = route
+        near_count += is_roomy & is_near
+        far_count += is_roomy & ~is_near
+    return near[:near_count], far[:far_count]
 
 
 @inlined
@@ -149,10 +145,8 @@ def _scan_timed(
         return
     while position < end:
         before, after = forward[position], backward[unsigned(last - position)]
-        there, back = (
-            np.float64(arriving[stops[position]]),
-            np.float64(leaving[stops[position + 1]]),
-        )
+        there = np.float64(arriving[stops[position]])
+        back = np.float64(leaving[stops[position + 1]])
         added = there + back - links[position]
         start_min = max(before.leave_min + pace * there, open_min)
         late_min = start_min - min(close_min, after.due_min - service_min - pace * back)
