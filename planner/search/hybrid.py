@@ -1,81 +1,131 @@
-"""The default method: a GA seeds the pheromone, ants build plans, and annealing improves them.
+"""The default method: ants build plans, annealing improves them, and a GA breeds from those.
 
-The first plan's fleet is cut as far as it will go. The remaining effort is spent in rounds, as
-many as the problem's size allows. A round anneals one plan and lays pheromone on the result, so
-the ants of the next round recombine the routes of earlier ones. The last round refines the best.
+The first plan's fleet is cut as far as it will go. It and the other *founders* are annealed one
+after another, and each lays pheromone for the ants that build the next. Then children replace
+their parents while the population shrinks, and the best plan is polished.
 """
 
+import math
 from collections.abc import Sequence
-
-import numpy as np
 
 from planner.model.route import SiteRoute
 from planner.search.annealing import Annealer
 from planner.search.effort import Budget
+from planner.search.genetics.breeding import Breeder
+from planner.search.genetics.migration import Exchange
+from planner.search.genetics.population import Population
 from planner.search.kernel.data import Indices
 from planner.search.paper.colony import Colony
-from planner.search.paper.genetic import POPULATION, evolve
-from planner.search.tours import Found, best_found, tour_of
+from planner.search.tours import NO_TOUR, Found, best_found, tour_of
 from planner.search.workspace import Worker
 
-_NO_TOUR = np.zeros(0, np.uint32)
-
-_ANTS = 3  # for each round
+_ANTS = 3  # for each founder
 _DEPOSIT = 1e4  # enough for an annealed route to outweigh the pull of a nearer store
 _EVAPORATION = 0.3
 
-_GA_SHARE = 0.002
+_FEWEST_STORES_TO_BREED = 30  # with fewer, founders alone soon find the optimum
+_LARGE_PROBLEM = 400  # stores
+_FEWEST_FOUNDERS, _MOST_FOUNDERS = 3, 30
+_FOUNDERS = 1.5  # for each root of the iterations, over the stores
+
+# Shares of the effort.
 _DESCENT_SHARE = 0.02
 _FLEET_SHARE = 0.4
+_BREEDING_SHARE = 0.48  # if there are many founders
+_POLISH_SHARE = 0.02
 
 _SMALL_PROBLEM_TEMPERATURE, _LARGE_PROBLEM_TEMPERATURE = 4.0, 1.7
 _REFINING_TEMPERATURE = 0.7
 _DESCENT_TEMPERATURE = 0.2
 
+_RECUT_SHARE = 0.2  # of later founders, which try for fewer trucks than the best plan has
 _DEAR_TRUCKS = 0.3  # their fixed cost, as a share of all other costs
 
 
 class Hybrid:
-    """One worker's search. Without a colony, plans are built by cheapest insertion."""
+    """One worker's search. Without a colony, founders are built by cheapest insertion."""
 
     def __init__(self, worker: Worker, budget: Budget, colony: Colony | None) -> None:
         self._worker, self._budget, self._colony = worker, budget, colony
         self._shared, self._search = worker.shared, worker.search
         self._store_count = len(worker.shared.problem.stores)
+        # Annealing finds nothing better while it is hot, so it must fit within the patience.
+        self._longest_round = budget.effort.patience / 2
         self._annealer = Annealer(worker, budget)
+        self._population = Population(worker.search.is_store, worker.rng)
 
-    def run(self, warm_routes: Sequence[SiteRoute] | None, use_ga: bool) -> Found:
-        budget = self._budget
+    def run(self, warm_routes: Sequence[SiteRoute] | None, exchange: Exchange | None) -> Found:
+        """Search, and breed only if there is an `exchange` with the other workers."""
+        budget, search, annealer = self._budget, self._search, self._annealer
         if warm_routes is None:
-            self._annealer.start_from(self._first_tour(use_ga))
+            annealer.start_from(self._ants_tour())
         else:
             self._start_warm(tour_of(self._shared.problem, warm_routes))
         before = budget.used
-        self._annealer.anneal(before + _DESCENT_SHARE, _DESCENT_TEMPERATURE)
+        annealer.anneal(before + _DESCENT_SHARE, _DESCENT_TEMPERATURE)
         iterations_in_all = budget.iteration / max(budget.used - before, _DESCENT_SHARE)
-        self._annealer.minimise_fleet(
-            self._part_way(1.0, _FLEET_SHARE), self._fixed_share() > _DEAR_TRUCKS
+        has_dear_trucks = self._fixed_share() > _DEAR_TRUCKS
+        fewest = self._shared.fewest_routes if has_dear_trucks else search.route_limit
+        annealer.minimise_fleet(self._part_way(1.0, _FLEET_SHARE), fewest)
+        if search.timed and (has_dear_trucks or search.route_count >= search.route_limit):
+            annealer.allow_absences()
+        iterations = iterations_in_all * (1 - budget.used)
+        size = self._population_size(iterations)
+        if exchange is None or size < _FEWEST_FOUNDERS:
+            return self._restart_and_refine(iterations)
+        share = 1 - _BREEDING_SHARE * (1 - 1 / size)
+        each = min(iterations * share / size, self._longest_round)
+        self._found(size, self._part_way(1.0, each * size / iterations), each)
+        Breeder(self._worker, budget, annealer, self._population, has_dear_trucks).breed(
+            size, 1 - _POLISH_SHARE, exchange
         )
-        return self._run_rounds(iterations_in_all * (1 - budget.used))
+        return self._refine(1.0, _DESCENT_TEMPERATURE)
 
-    def _run_rounds(self, iterations: float) -> Found:
+    def _population_size(self, iterations: float) -> int:
+        """On a large problem, cooling one plan more slowly pays better than a second plan."""
+        count = self._store_count
+        if count < _FEWEST_STORES_TO_BREED:
+            return 0
+        size = _FOUNDERS * math.sqrt(iterations) / count * min(_LARGE_PROBLEM / count, 1) - 2
+        return min(round(size), _MOST_FOUNDERS)
+
+    def _restart_and_refine(self, iterations: float) -> Found:
+        """Anneal as many founders as can be given ample time, and then the best one again."""
         ample = self._store_count**3 / 10 + 1500
-        # A round finds nothing better while it is hot, so it must fit within the patience.
-        affordable = min(ample, self._budget.effort.patience / 2)
+        affordable = min(ample, self._longest_round)
         rounds = max(int(iterations / affordable), 1)
-        temperature = self._starting_temperature(iterations / rounds)
-        best = self._round(self._part_way(1.0, 1 / rounds), temperature)
-        for left in range(rounds - 1, 0, -1):
+        founders = max(rounds - 1, 1) if affordable == ample else 1
+        self._found(founders, self._part_way(1.0, founders / rounds), iterations / rounds)
+        temperature = min(self._starting_temperature(iterations / rounds), _REFINING_TEMPERATURE)
+        for left in range(rounds - founders, 0, -1):
             if self._budget.used >= 1:
                 break
-            end = self._part_way(1.0, 1 / left)
-            if left == 1 or affordable < ample:
-                self._annealer.start_from(best.tour)
-                best = self._round(end, min(temperature, _REFINING_TEMPERATURE))
-            else:
-                self._restart(end, best)
-                best = self._round(end, temperature)
-        return best
+            self._refine(self._part_way(1.0, 1 / left), temperature)
+        return self._population.plans[0]
+
+    def _found(self, count: int, end: float, iterations_each: float) -> None:
+        """Anneal the current plan, and then new ones."""
+        temperature = self._starting_temperature(iterations_each)
+        for left in range(count, 0, -1):
+            own_end = self._part_way(end, 1 / left)
+            if left < count:
+                self._restart(own_end)
+            self._annealer.anneal(own_end, temperature)
+            found = self._annealer.finish()
+            self._population.add(found)
+            self._population.shrink_to(_MOST_FOUNDERS)
+            if self._colony:
+                self._colony.evaporate(_EVAPORATION)
+                self._colony.lay(found.tour, _DEPOSIT)
+                self._colony.lay(self._annealer.best.tour, _DEPOSIT)
+            if self._budget.used >= 1:
+                break
+
+    def _refine(self, end: float, temperature: float) -> Found:
+        self._annealer.start_from(self._population.plans[0].tour)
+        self._annealer.anneal(end, temperature)
+        self._population.add(self._annealer.finish())
+        return self._population.plans[0]
 
     def _starting_temperature(self, iterations: float) -> float:
         """Melting a plan pays only if there are iterations enough to set it again."""
@@ -85,23 +135,16 @@ class Hybrid:
         by_effort = iterations / (200 * self._store_count)
         return max(min(by_size, by_effort), _DESCENT_TEMPERATURE)
 
-    def _round(self, end: float, temperature: float) -> Found:
-        """Anneal the current plan, and return the best of all rounds."""
-        self._annealer.anneal(end, temperature)
-        found, best = self._annealer.finish()
-        if self._colony:
-            self._colony.evaporate(_EVAPORATION)
-            self._colony.lay(found.tour, _DEPOSIT)
-            self._colony.lay(best.tour, _DEPOSIT)
-        return best
-
-    def _restart(self, end: float, best: Found) -> None:
+    def _restart(self, end: float) -> None:
         """Take the ants' plan, or the best plan again if theirs cannot do with as few trucks."""
-        search = self._search
+        search, best = self._search, self._annealer.best
         self._annealer.start_from(self._ants_tour())
         self._annealer.anneal(self._part_way(end, _DESCENT_SHARE), _DESCENT_TEMPERATURE)
         cutting = self._fixed_share() > self._worker.rng.random()
-        self._annealer.minimise_fleet(self._part_way(end, _FLEET_SHARE), cutting)
+        fewest = best.route_count if cutting else search.route_limit
+        if cutting and self._worker.rng.random() < _RECUT_SHARE:
+            fewest = self._shared.fewest_routes
+        self._annealer.minimise_fleet(self._part_way(end, _FLEET_SHARE), fewest)
         if search.absent_count > best.absent_count or (
             cutting and search.route_count > best.route_count
         ):
@@ -117,24 +160,9 @@ class Hybrid:
             if mended.rank <= best_found(self._search).rank:
                 self._annealer.start_from(mended.tour)
 
-    def _first_tour(self, use_ga: bool) -> Indices:
-        tour = _NO_TOUR
-        if use_ga:
-            # Pricing an individual takes about as long as an iteration for every ten stores.
-            generation_iterations = POPULATION * self._store_count / 10
-            generations = _GA_SHARE * self._budget.effort.iterations / generation_iterations
-            for generation, fittest in enumerate(evolve(self._worker)):
-                tour = fittest
-                if generation >= generations or self._budget.used >= _GA_SHARE:
-                    break
-        if self._colony is None:
-            return tour
-        self._colony.lay(tour)
-        return self._ants_tour()
-
     def _ants_tour(self) -> Indices:
         if self._colony is None:
-            return _NO_TOUR
+            return NO_TOUR
         return min((self._colony.send_ant() for _ in range(_ANTS)), key=lambda ant: ant.rank).tour
 
     def _part_way(self, end: float, share: float) -> float:

@@ -68,6 +68,7 @@ def lay_out(vehicle: Vehicle, tolls: Floats | None = None) -> VehicleData:
             data.min_per_kwh = sites["min_per_kwh"][refills].min()
         nearest_km = data.to_refill_km.min(axis=1)[vehicle.has_road].mean()
         data.least_call_min = sites["service_min"][refills].min()
+        data.only_swaps = not sites["is_charger"][refills].any()
         pace = steady_pace(vehicle)
         data.detour_min_per_cost = pace / data.km_price
         data.first_slack = _FIRST_SLACK * (data.km_price + data.wage_min * pace) * nearest_km

@@ -1,5 +1,6 @@
 """Running searches side by side, in threads: the kernel frees the interpreter while it works."""
 
+import functools
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -9,8 +10,10 @@ from planner.compiling import needs_compiling
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.search.effort import Budget, Effort
+from planner.search.genetics.migration import Migration
 from planner.search.hybrid import Hybrid
 from planner.search.kernel.routing.annealing import improve
+from planner.search.kernel.routing.tours import penalised_cost
 from planner.search.paper.colony import DEMAND_EXPONENT, Colony
 from planner.search.paper.method import best_by_round
 from planner.search.tables import share_tables
@@ -23,7 +26,7 @@ _REPORT_SECONDS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """How to search. Without annealing this is the paper's method, which needs the ants."""
+    """How to search. Without annealing this is the paper's method, with the paper's own GA."""
 
     seed: int = 1
     workers: int = 1
@@ -40,16 +43,19 @@ def find_routes(
 ) -> list[SiteRoute]:
     """The best routes that any worker finds for a problem that has stores, refills included."""
     report = progress or (lambda label, share: None)
-    if needs_compiling(improve):
+    if needs_compiling(improve if recipe.use_annealing else penalised_cost):
         report("Compiling the planner (first run only)", 0.0)
     shared = share_tables(problem)
     workers = [new_worker(shared, recipe.seed, number) for number in range(recipe.workers)]
-    load_kernel(workers[0].search)
-    halted = threading.Event()
+    load_kernel(workers[0].search, for_paper=not recipe.use_annealing)
+    halted, migration = threading.Event(), Migration(len(workers))
     budgets = [Budget(effort, halted) for _ in workers]
     with ThreadPoolExecutor(len(workers)) as pool:
         try:
-            runs = [pool.submit(_run, recipe, *own) for own in zip(workers, budgets, strict=True)]
+            runs = [
+                pool.submit(_run, recipe, worker, budget, migration, number)
+                for number, (worker, budget) in enumerate(zip(workers, budgets, strict=True))
+            ]
             try:
                 report("Planning", 0.0)
                 while wait(runs, _REPORT_SECONDS).not_done:
@@ -64,8 +70,14 @@ def find_routes(
     return routes_with_refills(workers[0], best.tour)
 
 
-def _run(recipe: Recipe, worker: Worker, budget: Budget) -> Found:
+def _run(
+    recipe: Recipe, worker: Worker, budget: Budget, migration: Migration, number: int
+) -> Found:
     if not recipe.use_annealing:
         return best_by_round(worker, budget, recipe.use_ga, recipe.demand_exponent)[-1]
-    colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
-    return Hybrid(worker, budget, colony).run(recipe.warm_routes, recipe.use_ga)
+    try:
+        colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
+        exchange = functools.partial(migration.exchange, number) if recipe.use_ga else None
+        return Hybrid(worker, budget, colony).run(recipe.warm_routes, exchange)
+    finally:
+        migration.leave(number)

@@ -20,6 +20,7 @@ from scenarios.travel import NO_ROAD_KM
 _LOAD_TOLERANCE = 1e-7
 _NEIGHBOURS = 500
 _SPACING_NEIGHBOURS = 10
+_HAUL_WEIGHT = 0.125
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class SharedTables:
     sweep: Indices
     order_keys: Floats
     alone_cost: Floats  # by site, with the vehicle that is cheapest for it
-    spacing: float  # the typical cost of an arc between neighbouring stores
+    spacing: float  # the typical cost of an arc between neighbouring stores, and a little for haul
 
     @functools.cached_property
     def limits(self) -> Floats:
@@ -55,9 +56,14 @@ class SharedTables:
         truckloads = self.amounts[self.alone_cost < np.inf].sum(axis=0) / self.limits
         return max(math.ceil(truckloads.max()), 1)
 
-    @property
+    @functools.cached_property
     def fewest_routes(self) -> int:
-        return math.ceil(self.fewest_trips / self.most_trips)
+        """The same for the trucks that there are, the largest first."""
+        types = {each.type_index: each for each in self.vehicles}.values()
+        trucks = [np.tile(each.limits * each.trips, (each.count, 1)) for each in types]
+        room = -np.sort(-np.vstack(trucks), axis=0).cumsum(axis=0)
+        is_short = room < self.amounts[self.alone_cost < np.inf].sum(axis=0)
+        return int(is_short.sum(axis=0).max()) + 1
 
 
 def share_tables(problem: Problem) -> SharedTables:
@@ -69,15 +75,20 @@ def share_tables(problem: Problem) -> SharedTables:
     vehicles = _vehicle_classes(problem, amounts)
     links = functools.reduce(np.minimum, {id(v.link_from): v.link_from for v in vehicles}.values())
     neighbours = _nearest_stores(links, stores)
+    alone_cost = np.min([vehicle.alone_cost for vehicle in vehicles], axis=0)
+    bulk = (amounts / np.max([vehicle.limits for vehicle in vehicles], axis=0)).max(axis=1)
+    way = np.min([links[each.depot] + links[:, each.depot] for each in vehicles], axis=0)
+    # Where full trucks drive far, how they are loaded counts for more than the arcs between stores.
+    haul = abs(math.fsum((bulk * way)[alone_cost < np.inf])) / len(stores)
     return SharedTables(
         problem=problem,
         vehicles=vehicles,
         amounts=amounts,
         neighbours=neighbours,
         sweep=_sweep(links, stores),
-        order_keys=_order_keys(problem, vehicles, amounts, links),
-        alone_cost=np.min([vehicle.alone_cost for vehicle in vehicles], axis=0),
-        spacing=_spacing(vehicles, stores, neighbours),
+        order_keys=_order_keys(problem, bulk, way),
+        alone_cost=alone_cost,
+        spacing=_spacing(vehicles, stores, neighbours) + _HAUL_WEIGHT * haul,
     )
 
 
@@ -208,12 +219,8 @@ def _spacing(vehicles: Sequence[VehicleClass], stores: Ints, neighbours: Indices
     return abs(math.fsum(costs)) / max(len(costs), 1)
 
 
-def _order_keys(
-    problem: Problem, vehicles: Sequence[VehicleClass], amounts: Floats, links: Singles
-) -> Floats:
+def _order_keys(problem: Problem, bulk: Floats, way: Floats) -> Floats:
     """Largest order first, far first, near first and by window, each as often as it is listed."""
-    bulk = (amounts / np.max([vehicle.limits for vehicle in vehicles], axis=0)).max(axis=1)
-    way = np.min([links[each.depot] + links[:, each.depot] for each in vehicles], axis=0)
     keys = [-bulk] * 4 + [-way] * 2 + [way]
     first = problem.vehicles[0]
     opens = np.maximum(np.maximum(first.open_min, first.start_min), problem.goods_ready_min)

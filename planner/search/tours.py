@@ -13,6 +13,8 @@ from planner.search.layout import placement, set_stops
 from planner.search.workspace import Worker
 from scenarios.arrays import Ints
 
+NO_TOUR = np.zeros(0, np.uint32)
+
 
 class Found(NamedTuple):
     """A plan that keeps every rule."""

@@ -55,7 +55,11 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         vehicle_count=len(vehicles),
         most_trips=shared.most_trips,
         stores=problem.stores.astype(np.uint32),
-        sweep=shared.sweep,
+        centres=shared.sweep.copy(),
+        centre_count=count,
+        absence_price=np.full(site_count, state.ABSENCE_COST),
+        broken_shares=np.zeros(2),
+        retry_share=1.0,
         is_store=is_store,
         amounts=shared.amounts,
         limit_count=problem.demand.shape[1],
@@ -80,7 +84,7 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
         place=place,
         memo=np.zeros(1 << min(_MEMO_BITS, 10 + count // 2), state.MEMO),
         random_state=rng.integers(1 << 62),
-        **{name: np.zeros(slots, np.int64) for name in by_route},
+        **{name: np.zeros(slots, np.int64) for name in (*by_route, "gap_after")},
         **{name: np.zeros(slots) for name in costs},
         **{name: np.zeros(count, np.uint32) for name in store_lists},
         **{name: np.zeros(slots, np.uint32) for name in ("changed", "roomy")},
@@ -106,12 +110,14 @@ def _new_search(shared: SharedTables, rng: np.random.Generator) -> SearchState:
     )
 
 
-def load_kernel(search: SearchState) -> None:
-    """Compile or load all that a search calls, so that none of it counts as search time."""
+def load_kernel(search: SearchState, for_paper: bool) -> None:
+    """Compile or load all that a method calls, so that none of it counts as search time."""
     no_tour, no_weights = np.zeros(0, np.uint32), np.zeros(0)
     kept, search.route_limit = (search.route_limit, search.random_state), 0
     send_ant(search, np.zeros((0, 0)), no_weights)
     load_tour(search, no_tour)
-    penalised_cost(search, no_tour, 0.0)
-    improve(search, 0, 0.0, False)
+    if for_paper:
+        penalised_cost(search, no_tour, 0.0)
+    else:
+        improve(search, 0, 0.0, False)
     search.route_limit, search.random_state = kept

@@ -131,6 +131,7 @@ class VehicleData(Struct):
     lead_risk: float  # the most that a kWh more in the pack can cost later
     min_per_kwh: float  # no refill is quicker
     least_call_min: float  # nor takes less time on top of that
+    only_swaps: bool  # so every refill fills the pack
     detour_min_per_cost: float  # zero unless minutes go strictly by distance
     first_slack: float  # above the lower bound, for the first attempt at labelling
 
@@ -147,6 +148,7 @@ class Labeller(Struct):
     front_sizes: Ints
     queue: Indices  # labels to extend toward the next stop
     queued: int
+    is_cut_short: bool  # the cost limit ruled out a way that might keep the rules
     last_label: int  # of the cheapest placement
 
 

@@ -62,6 +62,7 @@ def label_within(labeller: Labeller, limit: float) -> float:
     """The cost of the cheapest placement, or infinity if none costs `limit` or less."""
     at_stop = len(labeller.vehicle.refills)
     labeller.queue[0], labeller.queued, labeller.label_count = _FIRST, 1, _RESERVED
+    labeller.is_cut_short = False
     for position in range(labeller.stop_count - 1):
         _cross_arc(labeller, position, limit)
         labeller.queued = labeller.front_sizes[at_stop]
@@ -103,8 +104,12 @@ def _try_refills(
     origin, target, load_kg = label.site, unsigned(onward.site), labeller.legs[position].load_kg
     kwh = least_kwh(vehicle, origin, target, load_kg)
     spare = limit - label.cost - label.wages - cost_through(vehicle, onward, label, kwh)
-    most_km = spare / vehicle.km_price
-    if not worth_trying or vehicle.via_refill_km[origin, target] > most_km:
+    timely_km = _timely_km(labeller, label, position)
+    if not worth_trying or vehicle.via_refill_km[origin, target] > timely_km:
+        return
+    most_km = min(spare / vehicle.km_price, timely_km)
+    labeller.is_cut_short |= most_km < timely_km
+    if vehicle.via_refill_km[origin, target] > most_km:
         return
     there, back = vehicle.to_refill_km[origin], vehicle.from_refill_km[target]
     worth_chaining = np.int64(0)
@@ -118,6 +123,19 @@ def _try_refills(
         if level_kwh >= vehicle.min_kwh - TOLERANCE or label.spare_kwh > 0:
             _extend(labeller, parent, position, node, limit)
     label.worth_chaining = worth_chaining
+
+
+@inlined
+def _timely_km(labeller: Labeller, label: Record, position: int) -> float:
+    """The longest way to the next stop that leaves time for a refill."""
+    vehicle, leg = labeller.vehicle, labeller.legs[position]
+    if not vehicle.detour_min_per_cost:
+        return np.inf
+    due_min = leg.latest_min + vehicle.least_minutes[leg.site, labeller.legs[position + 1].site]
+    spare_min = due_min - label.time_min - vehicle.least_call_min + BOUND_SLACK_MIN
+    if vehicle.only_swaps:
+        spare_min -= vehicle.min_per_kwh * (vehicle.full_kwh - label.level_kwh)
+    return spare_min / (vehicle.detour_min_per_cost * vehicle.km_price) * (1 + TOLERANCE)
 
 
 @inlined
@@ -215,6 +233,7 @@ def _call_at_stop(labeller: Labeller, position: int, limit: float) -> None:
             keep_window(vehicle, label, leg.ready_min, np.inf)
         label.wages = least_wages(vehicle, leg, label, 0.0, 0.0, least_detours(vehicle, leg, label))
         least = label.cost + label.wages + cost_to_go(vehicle, leg, label)
+    labeller.is_cut_short |= limit < least < np.inf
     if least <= limit and least < np.inf:
         admit(labeller, len(vehicle.refills))
 
@@ -238,6 +257,7 @@ def _call_at_refill(labeller: Labeller, position: int, node: int, limit: float) 
     )
     least = label.cost + label.wages + cost_through(vehicle, onward, label, kwh)
     least += vehicle.km_price * vehicle.from_refill_km[target, node]
+    labeller.is_cut_short |= limit < least < np.inf
     has_room = labeller.queued < len(labeller.queue)
     if least <= limit and least < np.inf and has_room and admit(labeller, node):
         labeller.queue[labeller.queued] = labeller.label_count - 1

@@ -31,7 +31,7 @@ def place(labeller: Labeller, limit: float) -> float:
     for attempt in range(_NARROW_ATTEMPTS + 1):
         ceiling = min(bound + slack, limit) if attempt < _NARROW_ATTEMPTS else limit
         cost = label_within(labeller, just_above(ceiling))
-        if cost < np.inf:
+        if cost < np.inf or not labeller.is_cut_short:
             return cost
         if ceiling == limit:
             break

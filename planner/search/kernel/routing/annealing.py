@@ -12,15 +12,16 @@ from planner.search.kernel.routing.recreate import prepare, put_anywhere, put_ba
 from planner.search.kernel.routing.routes import keep, lower_bound, undo
 from planner.search.kernel.routing.ruin import ruin
 from planner.search.kernel.routing.state import ABSENCE_COST, ANY_COST, SearchState
-from planner.search.kernel.routing.trips import move_trips
+from planner.search.kernel.routing.trips import exchange_tails, move_trips
 
 _SAMPLE_EVERY = 16  # iterations: a hasty change is priced in full, to see if it can be driven
 _SAMPLE_WEIGHT = 0.005
 _MOST_CAREFUL = 0.9
 # Shares of iterations.
-_MIXING_SHARE = 0.25  # in which each changed route gets its cheapest vehicle
+_MIXING_SHARE = 0.2  # in which each changed route gets its cheapest vehicle
 _CHANGE_SHARE = 0.5  # of those, in which a ruined route first gets a random one
 _TRIP_MOVE_SHARE = 0.1
+_TAILS_SHARE = 0.05
 _NEW_TRIP_SHARE = 0.02
 _RANDOM_SHARE = 0.1  # in which stores go to random places, on the smallest problems
 
@@ -38,14 +39,16 @@ def improve(
         if minimising_fleet and search.absent_count <= search.hopeless_count:
             return
         search.iteration += 1
-        careful = uniform(search) < _careful_share(search)
         at_random = uniform(search) < search.affordable_care * _RANDOM_SHARE
         mixing = search.vehicle_count > 1 and uniform(search) < _MIXING_SHARE
         ruin(search, minimising_fleet, at_random)
+        careful = uniform(search) < _careful_share(search)
         if mixing and uniform(search) < _CHANGE_SHARE:
             change_vehicle(search)
         if search.most_trips > 1 and uniform(search) < _TRIP_MOVE_SHARE:
             move_trips(search)
+        if uniform(search) < _TAILS_SHARE:
+            exchange_tails(search)
         prepare(search)
         allowed = -temperature * math.log(1 - uniform(search))
         allowed = _recreate(search, allowed, minimising_fleet, careful, at_random, mixing)
@@ -60,7 +63,8 @@ def improve(
 @inlined
 def _careful_share(search: SearchState) -> float:
     """Pricing each insertion with its refills is slow, and pays where haste breaks many routes."""
-    return min(max(search.broken_share, search.affordable_care), _MOST_CAREFUL)
+    broken_share = search.broken_shares[min(search.saved_absent_count, 1)]
+    return min(max(broken_share, search.affordable_care), _MOST_CAREFUL)
 
 
 @inlined
@@ -101,7 +105,9 @@ def _recreate(
 
 @inlined
 def _absence_cost(search: SearchState, store: int, minimising_fleet: bool) -> float:
-    return ABSENCE_COST * (search.absences[store] if minimising_fleet else 1)
+    if minimising_fleet:
+        return ABSENCE_COST * search.absences[store]
+    return search.absence_price[store]
 
 
 @inlined
@@ -120,7 +126,8 @@ def _settle(search: SearchState, careful: bool, allowed: float) -> None:
     is_sample = not careful and (allowed == np.inf or search.iteration % _SAMPLE_EVERY == 0)
     added = price_changes(search, np.inf if is_sample else allowed)
     if is_sample:
-        search.broken_share += _SAMPLE_WEIGHT * ((added == np.inf) - search.broken_share)
+        shares, retried = search.broken_shares, min(search.saved_absent_count, 1)
+        shares[retried] += _SAMPLE_WEIGHT * ((added == np.inf) - shares[retried])
     if added <= allowed and added < np.inf:
         keep(search, added)
     else:

@@ -15,7 +15,7 @@ from planner.search.kernel.routing.schedule import shift_with, shift_with_trip
 from planner.search.kernel.routing.state import NEW_TRIP, SearchState, VehicleClass
 
 _BLINK_SHARE = 0.01  # of places, which are skipped
-_NEAR_STORES = 25
+_NEAR_STORES = 20
 _FAR_SHARE_IF_TIMED = 0.1  # of insertions that try far routes, which times make slow to test
 _TIE_BREAK = 1e-4
 

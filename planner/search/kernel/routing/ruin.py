@@ -8,7 +8,7 @@ from planner.search.kernel.routing.state import ABSENT, SearchState
 
 # Stores removed on average, and the longest string. A tight plan seldom survives a large ruin.
 _LARGE_RUIN, _SMALL_RUIN, _FLEET_RUIN = (11.0, 12.0), (6.0, 5.0), (4.0, 3.0)
-_LARGE_SHARE = 0.5
+_LARGE_SHARE = 0.25
 _AROUND_ABSENT_SHARE = 0.5  # of ruins, while a store is unserved
 _TURN_SHARE = 0.02  # of ruined trips
 _SPARING_ENDS = 0.1  # the chance, at each store that a split string spares
@@ -37,12 +37,13 @@ def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
     strings = int(uniform(search) * (4 * removed / (1 + longest) - 1) + 1)
     # Ruins move along slowly, so that the tables they read stay in the processor's cache.
     step = search.iteration // _SWEEP_ITERATIONS + below(search, _SWEEP_WIDTH)
-    centre = search.sweep[step % len(stores)]
-    if search.absent_count and uniform(search) < _AROUND_ABSENT_SHARE:
+    centre = search.centres[step % search.centre_count]
+    retries = search.absent_count > 0 and uniform(search) < search.retry_share
+    if retries and uniform(search) < _AROUND_ABSENT_SHARE:
         centre = search.absent[below(search, search.absent_count)]
     for store in search.neighbours[centre]:
         route = search.route_of[store]
-        if route == ABSENT and search.saved_absent_count < _MOST_ABSENT:
+        if route == ABSENT and retries and search.saved_absent_count < _MOST_ABSENT:
             _retry(search, store, at_random)
         elif route >= 0 and search.ruined_at[store] != search.iteration:
             _remove_string(search, route, store, longest)
@@ -50,7 +51,7 @@ def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
             if strings <= 0:
                 break
     first = below(search, search.absent_count)
-    for index in range(min(search.absent_count, _MOST_ABSENT)):
+    for index in range(min(search.absent_count, _MOST_ABSENT) if retries else 0):
         store = search.absent[(first + index) % search.absent_count]
         if search.route_of[store] == ABSENT:
             _retry(search, store, at_random)
@@ -96,4 +97,5 @@ def _remove_string(search: SearchState, route: int, store: int, longest: float) 
         for step in range(1, (size - length) // 2 + 1):
             near, far = start + step, end - length - step
             draft[near], draft[far] = draft[far], draft[near]
+    search.gap_after[route] = draft[first - 1]
     rebuild(search, route, search.vehicle_of[route], draft[:kept], False)

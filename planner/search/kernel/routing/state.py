@@ -65,7 +65,8 @@ class SearchState(Struct):
     vehicle_count: int
     most_trips: int
     stores: Indices
-    sweep: Indices  # the same, each near the last
+    centres: Indices  # of ruins: stores, each near the last
+    centre_count: int
     is_store: Flags
     amounts: Floats  # site × column: the order for each load limit, then any pickups likewise
     limit_count: int
@@ -112,6 +113,8 @@ class SearchState(Struct):
     absent_count: int
     fewest_absent: int  # since the fleet was last cut
     absences: Ints  # by site: 1 + iterations spent unserved while the fleet is minimised
+    absence_price: Floats  # by site: what it costs to leave it out at other times
+    retry_share: float  # of iterations, in which unserved stores are tried again
 
     # The change in hand.
     loose: Indices
@@ -119,6 +122,7 @@ class SearchState(Struct):
     dropped: Indices  # loose stores that found no place
     dropped_count: int
     ruined_at: Ints  # by site: the last iteration that ruined its trip
+    gap_after: Ints  # by route: the stop before the last string taken out
     changed: Indices
     changed_count: int
     is_changed: Flags
@@ -140,7 +144,9 @@ class SearchState(Struct):
     insertion: int
 
     affordable_care: float  # the share of careful iterations that costs next to nothing
-    broken_share: float  # of recent hasty changes: those with a route that cannot be driven
+    # Of recent hasty changes, those with a route that cannot be driven: first of the changes that
+    # tried no unserved store, then of the others.
+    broken_shares: Floats
 
     best_tour: Indices
     best_length: int

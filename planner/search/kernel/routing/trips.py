@@ -1,4 +1,4 @@
-"""Moving whole trips, which changes a day's times far more than its distance."""
+"""Moving whole trips and their tails, which are more than a ruin takes out."""
 
 from planner.search.kernel import inlined, inner
 from planner.search.kernel.data import Indices
@@ -10,6 +10,7 @@ from planner.search.kernel.routing.state import SearchState
 _RELOAD_SHARE = 0.3  # of moves
 _SAME_TIME_SHARE = 0.8  # of exchanges
 _REST_OF_DAY_SHARE = 0.4
+_LATER_TRIPS_SHARE = 0.5  # of exchanges of tails, which take those along
 _FIRST, _SECOND = 1, 2  # rows of `drafts`
 
 
@@ -87,6 +88,49 @@ def _exchange(search: SearchState, route: int, other: int) -> None:
     first, other_first = trip_start(search, route, trip), trip_start(search, other, other_trip)
     end = trip_start(search, route, min(trip + given, trips))
     other_end = trip_start(search, other, min(other_trip + taken, other_trips))
+    _trade(search, route, first, end, other, other_first, other_end)
+
+
+@inner
+def exchange_tails(search: SearchState) -> None:
+    """Let two ruined trips trade what follows their gaps."""
+    if search.changed_count < 2:
+        return
+    route, other = search.changed[0], search.changed[1 + below(search, search.changed_count - 1)]
+    if search.sizes[route] == 0 or search.sizes[other] == 0:
+        return
+    first, end = _tail(search, route)
+    other_first, other_end = _tail(search, other)
+    if uniform(search) < _LATER_TRIPS_SHARE:
+        end, other_end = search.sizes[route], search.sizes[other]
+    _trade(search, route, first, end, other, other_first, other_end)
+
+
+@inner
+def _tail(search: SearchState, route: int) -> tuple[int, int]:
+    """The positions from a route's gap to the end of that trip."""
+    stops, first = search.stops[route], 1
+    for position in range(search.sizes[route]):
+        if stops[position] == search.gap_after[route]:
+            first = position + 1
+            break
+    end = first
+    while stops[end] != stops[0]:
+        end += 1
+    return first, end
+
+
+@inner
+def _trade(
+    search: SearchState,
+    route: int,
+    first: int,
+    end: int,
+    other: int,
+    other_first: int,
+    other_end: int,
+) -> None:
+    """Exchange the stops from `first` up to `end` for those of another route."""
     stops, other_stops = search.stops[route], search.stops[other]
     draft, other_draft = search.drafts[_FIRST], search.drafts[_SECOND]
     length = _write(draft, _write(draft, 0, stops[:first]), other_stops[other_first:other_end])

@@ -1,0 +1,1 @@
+"""The GA of the default method, whose individuals are annealed plans."""
