@@ -1,9 +1,9 @@
 """Measure the planner against published values, proven optima and PyVRP.
 
-    python scripts/benchmark_planner.py DATA_FOLDER [--parts wcci-10 ablation ...]
+    python scripts/benchmark_planner.py DATA_FOLDER [--parts wcci-10 vrplib ...]
 
 Budgets are CPU time on one core, compiling aside. The checker, which shares no code with the
-search, judges and prices every plan. All parts together take about 100 minutes.
+search, judges and prices every plan. All parts together take about two and a half hours.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from pathlib import Path
 from statistics import mean
 
 import numpy as np
-from planner_cases import city_problem, heavy_problem, pyvrp_distance
+from planner_cases import city_problem, heavy_problem, pyvrp_cost
 from scipy.stats import sem
 
 from planner.checking.checker import price_plan
@@ -42,14 +42,17 @@ SHANGHAI_BEST = {
     ("day.trips", 4): 733.34,
 }
 NO_SWAPS = {"vehicle.kwh_per_km": 0.3, "vehicle.battery_kwh": 1000}
-ABLATED = ("E-n101-k8", "X-n143-k7", "X-n351-k40", "X-n1001-k43")
-ABLATIONS = {
-    "Full method": {},
-    "No GA": {"use_ga": False},
-    "No ants": {"use_ants": False},
-    "Search alone": {"use_ga": False, "use_ants": False},
+# Two of each family.
+ABLATED = {
+    "vrplib": (
+        *("R201R0.5", "R2_2_05R0.25", "X101-FSMFD", "X233-FSMD"),
+        *("PR17A", "PR21B", "PR06", "PR04"),
+    ),
+    "wcci2020": ("X-n214-k11", "X-n459-k26"),
+    "evrptw": ("r110_21", "rc202_21"),
 }
-ABLATION_SEEDS = 10  # one run varies more than the variants differ
+ABLATIONS = {"Full method": {}, "Search alone": {"use_ga": False, "use_ants": False}}
+ABLATION_SEEDS = 5
 PUBLISHED_PRECISION = 0.01
 
 
@@ -66,8 +69,15 @@ def instances(
     with (folder / table).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     for row in rows:
-        files = (folder / row.get("family", "")).glob(f"{row['instance']}.*")
-        yield row, read_benchmark(next(files), partial=partial)
+        yield row, read_benchmark(file_of(folder, row), partial=partial)
+
+
+def file_of(folder: Path, row: dict[str, str]) -> Path:
+    return next((folder / row.get("family", "")).glob(f"{row['instance']}.*"))
+
+
+def percent(value: float) -> str:
+    return f"{value:+.2f}%"
 
 
 def gap(value: float, best: float | str) -> float:
@@ -91,15 +101,17 @@ def shanghai(data: Path, seed: int) -> None:
 
 
 def vrplib(data: Path, seed: int) -> None:
-    show("Family", "Instance", "Best known", "Ours", "Gap")
-    gaps = defaultdict(list)
-    for row, problem in instances(data / "benchmarks/vrplib"):
-        cost, own = plan_within(problem, 10, seed).cost.total, gaps[row["family"]]
-        own.append(gap(cost, row["best"]))
-        show(row["family"], row["instance"], row["best"], f"{cost:.2f}", f"{own[-1]:+.2f}%")
-    print(", ".join(f"{family} {mean(own):+.2f}%" for family, own in gaps.items()))
-    every = [each for own in gaps.values() for each in own]
-    print(f"Mean gap {mean(every):+.3f}%, largest {max(every):+.3f}%")
+    show("Family", "Instance", "Best known", "Ours", "Gap", "PyVRP's gap")
+    folder, gaps = data / "benchmarks/vrplib", defaultdict(list)
+    for row, problem in instances(folder):
+        cost = plan_within(problem, 10, seed).cost.total
+        rival = pyvrp_cost(file_of(folder, row), row["family"], 10, seed)
+        both = gap(cost, row["best"]), gap(rival, row["best"])
+        gaps[row["family"]].append(both)
+        show(row["family"], row["instance"], row["best"], f"{cost:.2f}", *map(percent, both))
+    gaps["All"] = [both for own in gaps.values() for both in own]
+    for family, own in gaps.items():
+        show(family, "Mean", "", "", *map(percent, np.mean(own, axis=0)))
 
 
 def wcci(data: Path, seed: int, seconds: float) -> None:
@@ -110,17 +122,6 @@ def wcci(data: Path, seed: int, seconds: float) -> None:
         gaps.append(gap(distance, row["distance"]))
         show(row["instance"], row["distance"], f"{distance:.2f}", f"{gaps[-1]:+.2f}%")
     print(f"Mean gap {mean(gaps):+.3f}%, largest {max(gaps):+.3f}%")
-
-
-def pyvrp(data: Path, seed: int) -> None:
-    """The same instances and time as `wcci-10`, on an easier problem: no battery."""
-    show("Instance", "PyVRP, battery ignored", "Gap to best known with battery")
-    gaps = []
-    for row, problem in instances(data / "benchmarks/wcci2020"):
-        distance = pyvrp_distance(problem, 10, seed)
-        gaps.append(gap(distance, row["distance"]))
-        show(row["instance"], f"{distance:.2f}", f"{gaps[-1]:+.2f}%")
-    print(f"Mean gap {mean(gaps):+.3f}%")
 
 
 def evrptw(data: Path, seed: int, *, small: bool, partial: bool = False) -> None:
@@ -141,6 +142,7 @@ def evrptw(data: Path, seed: int, *, small: bool, partial: bool = False) -> None
         show(row["instance"], vehicles, plan.vehicles, row["distance"], f"{distance:.2f}", shown)
     print(f"Vehicles {total} against {best_total} ({gap(total, best_total):+.2f}%)")
     print(f"Mean distance gap {mean(gaps):+.3f}% on the {len(gaps)} with equal vehicles")
+    print(f"Largest distance gap {max(gaps):+.3f}%")
     print(f"Best known equalled or beaten with equal vehicles on {equalled} of {count}")
 
 
@@ -189,27 +191,39 @@ def large(data: Path, seed: int, real_fleet: bool = False) -> None:
         print(pool.submit(_plan_city, seed, real_fleet).result())
 
 
-def ablation(data: Path, seed: int) -> None:
-    cases = [
-        own for own in instances(data / "benchmarks/wcci2020") if own[0]["instance"] in ABLATED
-    ]
-    gaps = np.empty((len(ABLATIONS), ABLATION_SEEDS, len(cases)))
-    # The variants take turns, so that a slow spell of the machine hits them alike.
-    for run, (column, (row, problem)) in product(range(ABLATION_SEEDS), enumerate(cases)):
-        for variant, parts in enumerate(ABLATIONS.values()):
-            plan = plan_within(problem, 10, seed + run, **parts)
-            gaps[variant, run, column] = gap(plan.distance_km, row["distance"])
-    show("10 CPU-s", *ABLATED, "Mean", "Its standard error")
-    for name, own in zip(ABLATIONS, gaps, strict=True):
-        means = (f"{value:+.2f}%" for value in (*own.mean(axis=0), own.mean()))
-        show(name, *means, f"{sem(own.mean(axis=1)):.2f}")
+def ablation(data: Path, seed: int, seconds: float) -> None:
+    """Two runs at a time, one of each variant, so that a slow spell of the machine hits both."""
+    show(f"{seconds} CPU-s", *ABLATIONS)
+    gaps = []  # instance × seed × variant
+    solve(city_problem(5), iterations=0)
+    with ProcessPoolExecutor(len(ABLATIONS), multiprocessing.get_context("spawn")) as pool:
+        for folder, names in ABLATED.items():
+            for row, problem in instances(data / "benchmarks" / folder):
+                if row["instance"] in names:
+                    run = partial(_ablated_gap, row, problem, seconds)
+                    runs = product(range(seed, seed + ABLATION_SEEDS), ABLATIONS.values())
+                    gaps.append(np.reshape(list(pool.map(run, runs)), (ABLATION_SEEDS, -1)))
+                    show(row["instance"], *map(percent, gaps[-1].mean(axis=0)))
+    show("Mean", *map(percent, np.mean(gaps, axis=(0, 1))))
+    leads = np.diff(gaps).ravel()
+    print(f"The full method leads by {leads.mean():.3f} points, standard error {sem(leads):.3f}")
+
+
+def _ablated_gap(
+    row: dict[str, str], problem: Problem, seconds: float, run: tuple[int, dict[str, bool]]
+) -> float:
+    """Where fewest vehicles come first, one more counts as that share of the distance."""
+    plan = plan_within(problem, seconds, run[0], **run[1])
+    if "best" in row:
+        return gap(plan.cost.total, row["best"])
+    more_vehicles = gap(plan.vehicles, row["vehicles"]) if "vehicles" in row else 0.0
+    return gap(plan.distance_km, row["distance"]) + more_vehicles
 
 
 PARTS: dict[str, Callable[[Path, int], None]] = {
     "shanghai": shanghai,
     "exact": exact,
     "wcci-10": partial(wcci, seconds=10),
-    "pyvrp": pyvrp,
     "wcci-60": partial(wcci, seconds=60),
     "evrptw-small": partial(evrptw, small=True),
     "evrptw-large": partial(evrptw, small=False),
@@ -223,7 +237,8 @@ PARTS: dict[str, Callable[[Path, int], None]] = {
     "beijing": partial(scenario_case, folder="benchmarks/beijing", seconds=30),
     "large": large,
     "large-fleet": partial(large, real_fleet=True),
-    "ablation": ablation,
+    "ablation-10": partial(ablation, seconds=10),
+    "ablation-60": partial(ablation, seconds=60),
 }
 
 

@@ -1,6 +1,7 @@
 """Generated problems and the PyVRP yardstick, for benchmark_planner.py."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from planner.model.problem import Problem, build_problem
 from scenarios.loading import build_scenario
 
 KM_PER_DEGREE = 111.0
-PYVRP_UNITS = 100  # to a unit of distance: PyVRP takes whole numbers
+PYVRP_BARRED = 10**8  # with its own length for a barred arc, PyVRP hangs
 REAL_FLEET = {
     "day.start": "06:00",
     "day.latest_start": "12:00",
@@ -68,27 +69,16 @@ def city_problem(stores: int, real_fleet: bool = False) -> Problem:
     return build_problem(build_scenario(sites, settings=settings))
 
 
-def pyvrp_distance(problem: Problem, seconds: float, seed: int) -> float:
-    """The distance that PyVRP reaches in `seconds` of CPU time, with load as the only limit."""
+def pyvrp_cost(file: Path, family: str, seconds: float, seed: int) -> float:
+    """The objective that PyVRP reaches on a VRPLIB file in `seconds` of CPU time, if any."""
     import pyvrp  # the `benchmark` extra
 
-    (vehicle,) = problem.vehicles
-    sites = np.array([vehicle.depot, *problem.stores])
-    km, demand = vehicle.km[np.ix_(sites, sites)], problem.demand[sites].astype(int)
-    capacity = [int(limit) for limit in vehicle.capacity]
-    data = pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in sites],
-        [pyvrp.Client(site, demand[site].tolist()) for site in range(1, len(sites))],
-        [pyvrp.Depot(0)],
-        [pyvrp.VehicleType(len(problem.stores), capacity)],
-        [np.rint(km * PYVRP_UNITS).astype(np.int64)],
-        [np.zeros(km.shape, np.int64)],
+    rounding, units = ("dimacs", 10) if family == "MTVRPTWR" else ("exact", 1000)
+    data = pyvrp.read(file, rounding)
+    data = data.replace(
+        distance_matrices=[np.minimum(each, PYVRP_BARRED) for each in data.distance_matrices()],
+        duration_matrices=[np.minimum(each, PYVRP_BARRED) for each in data.duration_matrices()],
     )
     end = time.process_time() + seconds
-    best = pyvrp.solve(data, lambda cost: time.process_time() > end, seed, collect_stats=False).best
-    routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()]
-    served = sorted(site for route in routes for site in route)
-    overloaded = any((demand[route].sum(axis=0) > capacity).any() for route in routes)
-    if overloaded or served != list(range(1, len(sites))):
-        return np.inf
-    return float(sum(km[[0, *route], [*route, 0]].sum() for route in routes))
+    result = pyvrp.solve(data, lambda cost: time.process_time() > end, seed, collect_stats=False)
+    return result.cost() / units / (100 if family == "HFVRP" else 1)

@@ -12,7 +12,7 @@ from planner.model.route import SiteRoute
 from planner.search.annealing import Annealer
 from planner.search.effort import Budget
 from planner.search.genetics.breeding import Breeder
-from planner.search.genetics.migration import Exchange
+from planner.search.genetics.migration import Migration
 from planner.search.genetics.population import Population
 from planner.search.kernel.data import Indices
 from planner.search.paper.colony import Colony
@@ -54,8 +54,9 @@ class Hybrid:
         self._annealer = Annealer(worker, budget)
         self._population = Population(worker.search.is_store, worker.rng)
 
-    def run(self, warm_routes: Sequence[SiteRoute] | None, exchange: Exchange | None) -> Found:
-        """Search, and breed only if there is an `exchange` with the other workers."""
+    def run(
+        self, warm_routes: Sequence[SiteRoute] | None, use_ga: bool, migration: Migration
+    ) -> Found:
         budget, search, annealer = self._budget, self._search, self._annealer
         if warm_routes is None:
             annealer.start_from(self._ants_tour())
@@ -71,14 +72,14 @@ class Hybrid:
             annealer.allow_absences()
         iterations = iterations_in_all * (1 - budget.used)
         size = self._population_size(iterations)
-        if exchange is None or size < _FEWEST_FOUNDERS:
+        if not use_ga or size < _FEWEST_FOUNDERS:
+            migration.leave()
             return self._restart_and_refine(iterations)
         share = 1 - _BREEDING_SHARE * (1 - 1 / size)
         each = min(iterations * share / size, self._longest_round)
         self._found(size, self._part_way(1.0, each * size / iterations), each)
-        Breeder(self._worker, budget, annealer, self._population, has_dear_trucks).breed(
-            size, 1 - _POLISH_SHARE, exchange
-        )
+        breeder = Breeder(self._worker, budget, annealer, self._population, has_dear_trucks)
+        breeder.breed(size, 1 - _POLISH_SHARE, migration)
         return self._refine(1.0, _DESCENT_TEMPERATURE)
 
     def _population_size(self, iterations: float) -> int:

@@ -1,6 +1,5 @@
 """Running searches side by side, in threads: the kernel frees the interpreter while it works."""
 
-import functools
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -10,7 +9,7 @@ from planner.compiling import needs_compiling
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.search.effort import Budget, Effort
-from planner.search.genetics.migration import Migration
+from planner.search.genetics.migration import Migration, migrations
 from planner.search.hybrid import Hybrid
 from planner.search.kernel.routing.annealing import improve
 from planner.search.kernel.routing.tours import penalised_cost
@@ -48,14 +47,12 @@ def find_routes(
     shared = share_tables(problem)
     workers = [new_worker(shared, recipe.seed, number) for number in range(recipe.workers)]
     load_kernel(workers[0].search, for_paper=not recipe.use_annealing)
-    halted, migration = threading.Event(), Migration(len(workers))
+    halted = threading.Event()
     budgets = [Budget(effort, halted) for _ in workers]
     with ThreadPoolExecutor(len(workers)) as pool:
         try:
-            runs = [
-                pool.submit(_run, recipe, worker, budget, migration, number)
-                for number, (worker, budget) in enumerate(zip(workers, budgets, strict=True))
-            ]
+            own = zip(workers, budgets, migrations(len(workers)), strict=True)
+            runs = [pool.submit(_run, recipe, *each) for each in own]
             try:
                 report("Planning", 0.0)
                 while wait(runs, _REPORT_SECONDS).not_done:
@@ -70,14 +67,11 @@ def find_routes(
     return routes_with_refills(workers[0], best.tour)
 
 
-def _run(
-    recipe: Recipe, worker: Worker, budget: Budget, migration: Migration, number: int
-) -> Found:
+def _run(recipe: Recipe, worker: Worker, budget: Budget, migration: Migration) -> Found:
     if not recipe.use_annealing:
         return best_by_round(worker, budget, recipe.use_ga, recipe.demand_exponent)[-1]
     try:
         colony = Colony(worker, recipe.demand_exponent) if recipe.use_ants else None
-        exchange = functools.partial(migration.exchange, number) if recipe.use_ga else None
-        return Hybrid(worker, budget, colony).run(recipe.warm_routes, exchange)
+        return Hybrid(worker, budget, colony).run(recipe.warm_routes, recipe.use_ga, migration)
     finally:
-        migration.leave(number)
+        migration.leave()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from planner.search.annealing import Annealer
 from planner.search.effort import Budget
 from planner.search.genetics.crossover import cross
-from planner.search.genetics.migration import STAGES, Exchange
+from planner.search.genetics.migration import Migration
 from planner.search.genetics.population import Population
 from planner.search.tours import Found, best_found
 from planner.search.workspace import Worker
@@ -30,15 +30,13 @@ class Breeder:
     population: Population
     keeps_fleet: bool
 
-    def breed(self, size: int, end: float, exchange: Exchange) -> None:
+    def breed(self, size: int, end: float, migration: Migration) -> None:
         """Until the share `end` of the budget, while the population shrinks from `size`."""
-        population, start, exchanges = self.population, self.budget.used, 0
+        population, start = self.population, self.budget.used
         while (used := self.budget.used) < end:
             stage = (used - start) / (end - start)
-            if stage * STAGES >= exchanges:
-                for found in exchange(exchanges, population.plans[0]):
-                    population.add(found)
-                exchanges += 1
+            for found in migration.exchange(used, population.plans[0]):
+                population.add(found)
             population.shrink_to(max(math.ceil(size * (1 - (1 - _SURVIVING_SHARE) * stage)), 2))
             parent, mate = population.draw_parents()
             population.offer(self._child(parent, mate), parent)
