@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from planner.checking.faults import step_faults
 from planner.checking.lone_trip import LoneTrips
-from planner.model.driving import SLACK, Step, shortfall_kwh, walk
+from planner.model.driving import REFILLS, SLACK, Step, overrun_min, shortfall_kwh, walk
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.model.settling import settle
@@ -57,7 +57,7 @@ class OwnTruck:
     def _always_open(self) -> "OwnTruck":
         """The same truck, if no station or charger ever closed."""
         windows = tuple(
-            ALWAYS_OPEN if kind in ("station", "charger") else own
+            ALWAYS_OPEN if kind in REFILLS else own
             for kind, own in zip(self._problem.kinds, self._vehicle.windows, strict=True)
         )
         return OwnTruck(self._problem.with_vehicles(windows=windows), 0)
@@ -197,7 +197,7 @@ class OwnTruck:
 
     def _too_long(self, route: SiteRoute, steps: Sequence[Step]) -> Obstacle | None:
         vehicle, depart_min = self._vehicle, route.depart_min or 0.0
-        over_min = steps[-1].arrival.time_min - depart_min - vehicle.max_shift_min
+        over_min = overrun_min(vehicle, route, steps)
         if over_min <= SLACK:
             return None
         waits = steps[0].before.time_min > depart_min + SLACK or any(map(_wait_min, steps))
@@ -211,7 +211,7 @@ class OwnTruck:
 
     def _shut(self, steps: Sequence[Step]) -> Obstacle:
         """The trip works if nothing closes, so a station or charger is shut when it is needed."""
-        refills = [step for step in steps if step.kind in ("station", "charger")]
+        refills = [step for step in steps if step.kind in REFILLS]
         late = [step for step in refills if step.late_min]
         step = late[0] if late else max(refills, key=_wait_min)
         site, kind = step.task.site, step.kind

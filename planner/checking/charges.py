@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.checking.faults import step_faults
 from planner.checking.pricing import price_route
-from planner.model.driving import Step, arc_kwh, walk
+from planner.model.driving import REFILLS, Step, arc_kwh, walk
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.model.settling import settle
@@ -71,7 +71,7 @@ def _cheapest_charges(
         windows = vehicle.windows[site]
         opens, closes = next((w for w in windows if step.start_min <= w[1]), windows[-1])
         bounds[at, _START] = max(opens, ready_min + drive_min), closes
-        is_refill = kind in ("station", "charger")
+        is_refill = kind in REFILLS
         busy_min = vehicle.service_min[site] if is_refill else step.busy_min
         pace, ready_min = vehicle.refill_min_per_kwh[site], step.task.ready_min
         bounds[at, _TAKEN, 1] = full_kwh if is_refill or is_last else step.task.charge_kwh
@@ -80,7 +80,8 @@ def _cheapest_charges(
         if kind == "station" or is_last:
             at_most(-full_kwh, (at, _LEVEL, -1), (at, _TAKEN, -1))
             at_most(-vehicle.deep_kwh, (at, _LEVEL, -1), (at, _DEEP, -1))
-            price, deep_price = rates[4:6] if is_last else rates[2:4]
+            price = rates.depot_kwh if is_last else rates.swap_kwh
+            deep_price = rates.depot_deep_kwh if is_last else rates.swap_deep_kwh
             bounds[at, _DEEP, 1], cost[at, _DEEP] = full_kwh, max(deep_price - price, 0.0)
         cost[at, _TAKEN] = vehicle.charge_price_kwh[site] if kind == "charger" else price
     cost[[0, -1], _START] = -rates.driver_min, rates.driver_min

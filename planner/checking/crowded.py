@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.checking.alone import amount, limit_key
 from planner.checking.faults import rule_faults
-from planner.model.driving import SLACK, arc_loads, shortfall_kwh, walk
+from planner.model.driving import SLACK, arc_loads, overrun_min, shortfall_kwh, walk
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.model.settling import settle
@@ -113,7 +113,7 @@ class PlannedRoutes:
             site_id = problem.ids[latest.task.site]
             limit = "day.end" if latest.kind == "depot" else f"the close of site {site_id}"
             return f"{adding} miss {limit} by {amount(latest.late_min)} min", f"make {limit} later"
-        over_min = steps[-1].arrival.time_min - (tried.depart_min or 0.0) - vehicle.max_shift_min
+        over_min = overrun_min(vehicle, tried, steps)
         if over_min > SLACK:
             return (
                 f"{adding} pass day.max_shift_min by {amount(over_min)} min",

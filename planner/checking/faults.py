@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from planner.model.driving import SLACK, Step, arc_loads
+from planner.model.driving import REFILLS, SLACK, Step, arc_loads, overrun_min
 from planner.model.problem import Problem
 from planner.model.route import SiteRoute
 from planner.model.swap_rules import rule_route
@@ -165,7 +165,7 @@ def step_faults(problem: Problem, route: SiteRoute, steps: Sequence[Step]) -> It
                 f"reaches {stop} {step.late_min:.3g} min after {deadline} at "
                 f"{format_clock(vehicle.close_min[arrival.site])}"
             )
-    over_min = steps[-1].arrival.time_min - depart_min - vehicle.max_shift_min
+    over_min = overrun_min(vehicle, route, steps)
     if over_min > SLACK:
         yield f"takes {over_min:.3g} min longer than day.max_shift_min = {vehicle.max_shift_min:g}"
 
@@ -186,7 +186,7 @@ def _refills_before(problem: Problem, route: SiteRoute) -> Iterator[tuple[str, s
     passed: list[str] = []
     for site in route.stops[1:]:
         stop = f"{problem.kinds[site]} {problem.ids[site]}"
-        if problem.kinds[site] in ("station", "charger"):
+        if problem.kinds[site] in REFILLS:
             passed.append(stop)
         else:
             yield stop, " and ".join(passed) or "no station"

@@ -16,6 +16,7 @@ from scenarios.travel import HEAD, TAIL, WHOLE
 
 # How far rounding may carry a figure past its limit, in minutes, kWh or units of load.
 SLACK = 1e-6
+REFILLS = ("station", "charger")  # the kinds of site that a truck calls at for energy alone
 
 
 class Departure(NamedTuple):
@@ -135,7 +136,7 @@ def step_to(vehicle: Vehicle, truck: Departure, task: Task) -> Step:
     busy_min = task.service_min
     if site in vehicle.tapers:
         busy_min = _tapered_min(vehicle, site, arrival.level_kwh, level_kwh)
-    elif task.kind in ("station", "charger"):
+    elif task.kind in REFILLS:
         busy_min = float(refill_min(vehicle, site, level_kwh - arrival.level_kwh))
     after = Departure(site, max(start_min + busy_min, task.ready_min), level_kwh, task.load_kg)
     return Step(task, truck, arrival, float(start_min), late_min, busy_min, after)
@@ -184,3 +185,9 @@ def shortfall_kwh(vehicle: Vehicle, steps: Sequence[Step]) -> float:
     return max(
         max(vehicle.floor_kwh - step.arrival.level_kwh, -step.arrival.lowest_kwh) for step in steps
     )
+
+
+def overrun_min(vehicle: Vehicle, route: SiteRoute, steps: Sequence[Step]) -> float:
+    """By how much the shift is longer than `max_shift_min`; zero or less if it is not."""
+    assert route.depart_min is not None
+    return steps[-1].arrival.time_min - route.depart_min - vehicle.max_shift_min

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from planner.model.driving import (
+    REFILLS,
     SLACK,
     Step,
     Task,
@@ -67,7 +68,7 @@ def _needs_kwh(vehicle: Vehicle, tasks: Sequence[Task]) -> list[float]:
     needs_kwh = [0.0]
     for task, onward in zip(tasks[-2::-1], tasks[:0:-1], strict=True):
         arrive_kwh = vehicle.floor_kwh
-        if onward.kind not in ("station", "charger"):
+        if onward.kind not in REFILLS:
             arrive_kwh = max(arrive_kwh, needs_kwh[-1] - onward.charge_kwh)
         whole_kwh, head_kwh, _ = arc_kwh(vehicle, task.site, onward.site, task.load_kg)
         needs_kwh.append(float(max(arrive_kwh + whole_kwh, head_kwh)))

@@ -114,6 +114,8 @@ _PLAINER = {
     "trips_per_day": "trucks_per_day",
 }
 
+# What can go wrong for a fleet, in the order in which tables show it.
+RISKS = ("deep_share", "stranded_share", "late_share", "unserved_share", "overtime_share")
 # What tables show of each vehicle type and each depot.
 TYPE_FIGURES = ("trucks_per_day", "most_trucks", "trips_per_day", "km_per_day", "shift_use")
 DEPOT_FIGURES = ("trucks_per_day", "kwh_per_day", "peak_kw", "morning_soc")

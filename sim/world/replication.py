@@ -97,7 +97,6 @@ class _World:
                 station.id: np.array(station.tally.missing_kwh)
                 for station in self._stations.running
             },
-            visited_stations=tuple(sorted(self._stations.visited)),
         )
 
     def _keep_time(self) -> Process:

@@ -6,11 +6,10 @@ from scenarios.wording import counted
 from sim.report import style
 from sim.report.blocks import Chart, Reading, Section, Table
 from sim.report.estimates import Option, cost_against, grouped_bars, target_bounds, whiskers_note
-from sim.report.labels import mean_of, telling
+from sim.report.labels import RISKS, mean_of, telling
 from sim.report.run import Run
 from sim.studies.evidence import wording
 
-_RISKS = ("deep_share", "stranded_share", "late_share", "unserved_share", "overtime_share")
 _EFFORTS = ("cost_per_day", "trucks_per_day", "km_per_day", "swaps_per_day", "truck_wait_min")
 
 
@@ -29,13 +28,13 @@ def _seen(run: Run, bounds: dict[str, float]) -> list[str]:
     plans = (run.summary["baseline"]["metrics"], run.summary["metrics"])
     return [
         name
-        for name in dict.fromkeys([*bounds, *_EFFORTS, *telling(*plans), *_RISKS])
+        for name in dict.fromkeys([*bounds, *_EFFORTS, *telling(*plans), *RISKS])
         if name in plans[0] and (name in bounds or any(mean_of(own[name]) for own in plans))
     ]
 
 
 def _changes_chart(run: Run, bounds: dict[str, float]) -> Chart:
-    names = (name for name in dict.fromkeys([*bounds, *_RISKS]) if name in run.metrics)
+    names = (name for name in dict.fromkeys([*bounds, *RISKS]) if name in run.metrics)
     measures = [measure for measure in map(run.measure, names) if measure.is_share]
     share = measures[0]._replace(unit="")
     plans = (

@@ -7,12 +7,11 @@ import numpy as np
 from sim.report import style
 from sim.report.blocks import Chart, Reading, Section, Table, Trace
 from sim.report.estimates import grouped_bars, whiskers_note
-from sim.report.labels import mean_of, spelt_out
+from sim.report.labels import RISKS, mean_of, spelt_out
 from sim.report.run import Run
 from sim.studies.evidence import wording
 
-_RISKS = {"deep_share": style.ORANGE, "stranded_share": style.WINE, "late_share": style.SKY}
-_FAILURES = (*_RISKS, "unserved_share", "overtime_share")
+_LEG_RISKS = {"deep_share": style.ORANGE, "stranded_share": style.WINE, "late_share": style.SKY}
 _STRESSES = {
     "cold": "Cold",
     "aged_battery": "Battery capacity lost",
@@ -37,7 +36,10 @@ def _weakest_legs(run: Run) -> list[dict[str, Any]]:
     table = run.stored.table("weakest_legs").astype(object)
     return [
         row
-        | {n: {"mean": row[n], "low": row[f"{n}_low"], "high": row[f"{n}_high"]} for n in _RISKS}
+        | {
+            n: {"mean": row[n], "low": row[f"{n}_low"], "high": row[f"{n}_high"]}
+            for n in _LEG_RISKS
+        }
         for row in table.where(table.notna(), None).to_dict("records")
     ]
 
@@ -92,7 +94,7 @@ def _charge_chart(run: Run, legs: list[dict[str, Any]]) -> Chart:
 def _risk_chart(run: Run, legs: list[dict[str, Any]]) -> Chart | None:
     series = [
         (measure.label, colour, measure, [leg[name] for leg in legs])
-        for name, colour in _RISKS.items()
+        for name, colour in _LEG_RISKS.items()
         for measure in [run.measure(name)._replace(unit="of drives")]
         if any(mean_of(leg[name]) for leg in legs)
     ]
@@ -104,7 +106,7 @@ def _risk_chart(run: Run, legs: list[dict[str, Any]]) -> Chart | None:
 
 
 def _routes_table(run: Run) -> Table:
-    names = (name for name in _FAILURES if all(name in route for route in run.summary["routes"]))
+    names = (name for name in RISKS if all(name in route for route in run.summary["routes"]))
     measures = [run.measure(name)._replace(unit="of days") for name in names]
     routes = sorted(
         run.summary["routes"], key=lambda route: -sum(mean_of(route[m.name]) for m in measures)
@@ -188,7 +190,7 @@ def _standing(level: dict[str, Any]) -> str:
 def _describe_level(run: Run, stress: dict[str, Any], level: dict[str, Any]) -> str:
     failures = (
         f"{measure.label}: {measure.phrase({'mean': level[measure.name]})}"
-        for measure in map(run.measure, _FAILURES)
+        for measure in map(run.measure, RISKS)
         if level[measure.name]
     )
     return style.lines(f"At {wording.stress_level(stress['unit'], level['level'])}", *failures)

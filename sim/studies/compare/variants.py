@@ -125,7 +125,7 @@ def _best(request: PlanRequest, own: Plan, pool: Sequence[Plan]) -> Plan:
 
 
 def _adopted(request: PlanRequest, own: Plan, other: Plan) -> Plan | None:
-    """The routes of `other` with swaps placed for `search`, if they serve the stores of `own`."""
+    """The routes of `other` with swaps placed for `request`, if they serve the stores of `own`."""
     problem, cautious = request.problem, request.problem.cautious()
     try:
         routes = site_routes(problem, _on_trucks_of(problem, other))

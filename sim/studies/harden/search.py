@@ -13,7 +13,7 @@ from sim.studies.harden.margins import Margins, plans_with_margins
 from sim.studies.harden.result import Candidate, Hardening
 from sim.studies.running.fleet_only import fleet_only, without_customers
 from sim.studies.running.long_run import settled, with_rare_events
-from sim.studies.running.options import MAX_SEED
+from sim.studies.running.options import fresh_seed
 from sim.studies.running.planning import PlanRequest
 from sim.studies.running.progress import search_s
 from sim.studies.running.runner import Runner, replication_s
@@ -121,7 +121,7 @@ class PlanSearch:
     def _confirm(self, candidate: Candidate, attempt: int) -> Hardening:
         """One look, on a seed that neither the search nor an earlier attempt has seen."""
         runner, plans = self._runner, list(dict.fromkeys([self._first, candidate]))
-        seed = (self._job.seed + 1_000_003 * (attempt + 1)) % (MAX_SEED + 1)
+        seed = fresh_seed(self._job.seed, attempt)
         reps = runner.options.reps or self._reps
         if not (runner.options.reps or candidate.sample.exact):
             reps = min(4 * max(candidate.sample.reps, self._reps), 2 * _DOUBTFUL_TIMES * self._reps)

@@ -12,11 +12,12 @@ from sim.studies.harden.result import Hardening
 from sim.studies.harden.search import PlanSearch
 from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import make_plans, plan_request, planning_s, require_fleet
+from sim.studies.running.progress import STATIONS_USED
 from sim.studies.running.runner import Runner
 from sim.world import ChargingRule, SwapPolicy
 
 DEFAULT_TARGET = "deep_share<=0.02"
-_RUNS, _STATIONS_USED = 6, 4  # roughly, where the first plan will do
+_RUNS = 6  # roughly, where the first plan will do
 
 
 @with_options_help
@@ -47,7 +48,7 @@ def harden(
             Default: `"deep_share<=0.02"`.
         seconds: The longest that each of the planner's searches may take, in seconds. With it,
             the same seed may give another result. Default: no limit.
-        iterations: The iterations of each such request. Default: by the number of stores.
+        iterations: The iterations of each such search. Default: by the number of stores.
         {options}
 
     Returns:
@@ -68,7 +69,7 @@ def harden(
             "that to false, or compare values of policy.energy_margin and policy.time_slack."
         )
     with Runner(options) as runner:
-        simulating_s = _RUNS * options.work_s(scenario, stations=_STATIONS_USED)
+        simulating_s = _RUNS * options.work_s(scenario, stations=STATIONS_USED)
         runner.progress.expect(planning_s(scenario, plan, seconds) + simulating_s)
         options.job(scenario, plan)  # a run beyond the limits is refused before the search
         request = plan_request(scenario, options.seed, seconds, iterations)

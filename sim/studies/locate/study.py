@@ -23,8 +23,8 @@ from sim.studies.locate.sizing import USUAL_RUNS, size_sites
 from sim.studies.locate.thinning import improve, level, thin_out
 from sim.studies.running.long_run import settled, with_rare_events
 from sim.studies.running.options import (
-    MAX_SEED,
     check_inputs,
+    fresh_seed,
     is_whole,
     read_options,
     with_options_help,
@@ -41,7 +41,6 @@ _FEW_CANDIDATES, _FEW_STORES = 12, 60
 _STEP_ITERATIONS = 10_000, 100  # for one set: so many, and so many more for each store
 _STEPS_PER_PLAN = 30  # a full search for a plan is worth about so many of those
 _USUAL_STEPS = 250  # in all, those of the full searches included
-_FRESH_SEED_STEP = 1_000_003
 
 
 @with_options_help
@@ -140,14 +139,13 @@ def _check_arguments(
 
 def _candidates(scenario: Scenario) -> dict[int, float]:
     sites = scenario.sites
-    refills = sorted([*sites.stations.tolist(), *sites.chargers.tolist()])
-    costs = {site: scenario.refill_site(sites.ids[site]).site_cost_day for site in refills}
+    costs = {sites.index[at]: scenario.refill_site(at).site_cost_day for at in sites.refill_ids}
     if all(cost is None for cost in costs.values()):
         remedy = (
             "Give each site that could be built a value in a site_cost_day column, or set "
             "stations.site_cost_day or fast_chargers.site_cost_day for all."
         )
-        first = "" if refills else "Add them as sites of kind station or charger. "
+        first = "" if costs else "Add them as sites of kind station or charger. "
         raise InputError(f"{sites.source} has no candidates to choose from. {first}{remedy}")
     return {site: cost for site, cost in costs.items() if cost is not None}
 
@@ -226,7 +224,7 @@ def _conclude(
     built = [ids[site] for site in sorted(search.best.built)]
     chosen = scenario.without_stations({ids[site] for site in search.costs} - set(built))
     designs = size_sites(runner, chosen, plan, built, targets) if targets else {}
-    judgement = _simulated(runner, equipped(chosen, designs), plan, targets, built)
+    judgement = _simulated(runner, equipped(chosen, designs), plan, targets)
     return Location(
         judgement.sample,
         _all_sites=scenario,
@@ -238,12 +236,12 @@ def _conclude(
 
 
 def _simulated(
-    runner: Runner, scenario: Scenario, plan: Plan, targets: Sequence[Target], built: Sequence[str]
+    runner: Runner, scenario: Scenario, plan: Plan, targets: Sequence[Target]
 ) -> Judgement:
     options = runner.options
     job = options.job(scenario, plan)
     if targets:  # designs were picked on this seed's luck, so they must hold on other luck
-        job = replace(job, seed=(job.seed + _FRESH_SEED_STEP) % MAX_SEED)
+        job = replace(job, seed=fresh_seed(job.seed))
     samples = runner.sample([job], options.reps_for(scenario), "Simulating")
     [sample] = with_rare_events(runner, settled(runner, samples) if targets else samples)
     return judge(sample, targets)

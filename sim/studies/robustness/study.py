@@ -10,10 +10,11 @@ from sim.studies.evidence.targets import known_figures, parse_targets
 from sim.studies.evidence.verdicts import judge
 from sim.studies.robustness.limits import find_combinations, find_limits
 from sim.studies.robustness.result import Robustness
-from sim.studies.robustness.trials import STATIONS_USED, USUAL_TRIALS, StressTest
+from sim.studies.robustness.trials import USUAL_TRIALS, StressTest
 from sim.studies.running.long_run import settled, with_rare_events
 from sim.studies.running.options import check_inputs, read_options, with_options_help
 from sim.studies.running.planning import plan_if_needed, planning_s, require_fleet
+from sim.studies.running.progress import STATIONS_USED
 from sim.studies.running.runner import Runner
 from sim.studies.simulate.precision import parse_precision
 from sim.studies.simulate.study import run_job

@@ -11,12 +11,12 @@ from sim.studies.evidence.verdicts import Judgement, judge_stressed
 from sim.studies.robustness.stresses import Conditions, stressed
 from sim.studies.running.fleet_only import fleet_only, without_customers
 from sim.studies.running.long_run import settled
-from sim.studies.running.progress import day_s
+from sim.studies.running.progress import STATIONS_USED, day_s
 from sim.studies.running.runner import Runner
 from sim.world.run.job import Job
 
 # Roughly, for the time left. A trial with one replication cannot be cut short, and counts twice.
-USUAL_TRIALS, STATIONS_USED = 20, 4
+USUAL_TRIALS = 20
 
 _ENOUGH_TRUCK_DAYS = 1000
 _LEAST_TRUCK_DAYS = 600  # with fewer, a rise of 2 points cannot be ruled out

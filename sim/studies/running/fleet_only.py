@@ -10,11 +10,9 @@ from sim.world.run.job import Job
 
 def public_stations(scenario: Scenario) -> list[str]:
     """The stations and chargers that have other customers."""
-    sites = scenario.sites
-    ids = (sites.ids[site] for site in (*sites.stations, *sites.chargers))
     return [
         station
-        for station in ids
+        for station in scenario.sites.refill_ids
         if (traffic := scenario.refill_site(station).traffic).scale
         and (traffic.arrivals_per_hour or station in scenario.tables.arrivals)
     ]

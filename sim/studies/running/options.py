@@ -24,6 +24,7 @@ MAX_SEED = 2**63 - 1
 MAX_WORKERS = 1024
 RANDOM_REPS = 10
 USUAL_DAYS = 30
+_FRESH_SEED_STEP = 1_000_003
 
 with_options_help = with_help(
     options="""
@@ -128,6 +129,11 @@ def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
         warn_of_coverage(scenario.settings, scenario.tables, options.warmup_days + options.days)
         warn_outside_fit(scenario)
     return options
+
+
+def fresh_seed(seed: int, attempt: int = 0) -> int:
+    """Other luck, on which to confirm what was picked on `seed`. Each attempt gets its own."""
+    return (seed + _FRESH_SEED_STEP * (attempt + 1)) % (MAX_SEED + 1)
 
 
 def is_whole(value: object) -> bool:

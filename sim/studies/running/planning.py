@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from planner.checking.checker import BrokenPlanError, follow_routes, price_plan
 from planner.checking.given import site_routes
@@ -15,6 +14,7 @@ from planner.model.settling import settle
 from scenarios.cargo import WEIGHT
 from scenarios.content import content_hash
 from scenarios.errors import InputError
+from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from sim.studies.running.checkpoint import code_hash
 from sim.studies.running.progress import search_s
@@ -32,7 +32,7 @@ class PlanRequest:
     warm_start: Plan | None = None
     method: str = "ga-aco"
 
-    def run(self, progress: Any = None) -> Plan:
+    def run(self, progress: Progress | None = None) -> Plan:
         from planner.planning import solve
 
         keywords = {name: value for name, value in vars(self).items() if name != "problem"}

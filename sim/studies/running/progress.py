@@ -8,6 +8,8 @@ from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from scenarios.wording import counted
 
+STATIONS_USED = 4  # by a fleet, roughly, before there is a plan to tell
+
 _LONG_S = 30
 _TELL_AGAIN_TIMES = 5  # as when a first plan turns out not to do
 _RESERVE = 0.15  # of the work done, which a search is always taken to have left
@@ -84,8 +86,7 @@ def _duration(seconds: float) -> str:
 def day_s(scenario: Scenario, stations: int | None = None) -> float:
     """What one simulated day takes, with the customers of all stations or of so many."""
     sites = scenario.sites
-    refill_sites = (*sites.stations, *sites.chargers)
-    customers = [_customers_a_day(scenario, sites.ids[site]) for site in refill_sites]
+    customers = [_customers_a_day(scenario, station) for station in sites.refill_ids]
     busiest = sorted(customers, reverse=True)[:stations]
     replanning_s = _REPLAN_S if len(sites.stores) and scenario.settings.policy.replan else 0
     return (len(sites.stores) + 2) * _LEG_S + sum(busiest) * _CUSTOMER_S + replanning_s

@@ -21,9 +21,10 @@ from sim.studies.running.checkpoint import (
     pack_replication,
     unpack_replication,
 )
+from sim.studies.running.cluster import Call
 from sim.studies.running.options import Options
 from sim.studies.running.progress import StudyProgress, day_s
-from sim.studies.running.workers import Call, Workers
+from sim.studies.running.workers import Workers
 from sim.world import run_replication
 from sim.world.run.job import Job
 from sim.world.run.outcome import Replication
@@ -157,6 +158,5 @@ def _replicate_to_bytes(job: Job, rep: int) -> tuple[Replication, bytes]:
 
 def replication_s(job: Job) -> float:
     """Roughly how long one replication takes, if drivers wake half the quiet stations."""
-    sites = job.scenario.sites
-    awake = len(sites.stations) + len(sites.chargers) - len(job.quiet_stations) // 2
+    awake = len(job.scenario.sites.refill_ids) - len(job.quiet_stations) // 2
     return (job.days + job.warmup_days) * day_s(job.scenario, awake)

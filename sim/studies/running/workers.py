@@ -14,8 +14,6 @@ from scenarios.errors import InputError
 from sim.studies.running.cluster import Call, Cluster
 from sim.studies.running.parcels import cannot_travel
 
-__all__ = ["Call", "Workers"]
-
 _WORTH_PROCESSES_S = 4.0  # starting them takes a second or two
 _ATTEMPTS = 3
 

@@ -16,7 +16,7 @@ class BillingPeriod(NamedTuple):
 
     first_day: int
     last_day: int
-    month_share: float
+    peak_price_kw: float  # the month's demand charge, for so many of its days
 
 
 def midnight_min(day: int) -> float:
@@ -41,6 +41,7 @@ class Days:
         self._start_min = min(start_min for start_min, _ in shifts)
         self._end_min = max(end_min for _, end_min in shifts)
         self._calendar = settings.calendar
+        self._demand_kw_month = settings.tariff.demand_kw_month
 
     def date(self, day: int) -> datetime.date:
         return self._start_date + datetime.timedelta(days=day - 1)
@@ -75,5 +76,6 @@ class Days:
             days = list(group)
             date = self.date(days[0])
             month_days = calendar.monthrange(date.year, date.month)[1]
-            periods.append(BillingPeriod(days[0], days[-1], len(days) / month_days))
+            peak_price_kw = self._demand_kw_month * (len(days) / month_days)
+            periods.append(BillingPeriod(days[0], days[-1], peak_price_kw))
         return periods

@@ -87,7 +87,7 @@ def _delays_min(scenario: Scenario) -> Iterator[tuple[str, float]]:
 
 def _expected_arrivals(scenario: Scenario, days: int) -> dict[str, float]:
     arrivals = {}
-    for station_id in _station_ids(scenario):
+    for station_id in scenario.sites.refill_ids:
         traffic = scenario.refill_site(station_id).traffic
         log = scenario.tables.arrivals.get(station_id)
         count = len(log.arrive_min) if log else traffic.arrivals_per_hour * 24 * days
@@ -101,7 +101,7 @@ def is_random(scenario: Scenario) -> bool:
     cvs = (noise.travel_cv, noise.service_cv, noise.demand_cv, noise.energy_cv)
     if len(scenario.sites.stores) and (any(cvs) or noise.breakdowns_per_1000_km):
         return True
-    return any(_is_station_random(scenario, station_id) for station_id in _station_ids(scenario))
+    return any(_is_station_random(scenario, station_id) for station_id in scenario.sites.refill_ids)
 
 
 def _is_station_random(scenario: Scenario, station_id: str) -> bool:
@@ -112,9 +112,3 @@ def _is_station_random(scenario: Scenario, station_id: str) -> bool:
     else:
         drawn = traffic.arrivals_per_hour > 0
     return station.failures_per_day > 0 or (drawn and traffic.scale > 0)
-
-
-def _station_ids(scenario: Scenario) -> list[str]:
-    """Those of fast chargers too."""
-    sites = scenario.sites
-    return [sites.ids[site] for site in (*sites.stations, *sites.chargers)]

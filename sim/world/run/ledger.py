@@ -68,7 +68,7 @@ class Ledger:
 
     def charge_demand(self, period: BillingPeriod, peak_kw: float) -> float:
         """One row on the period's last day; in the daily costs, it is spread over the period."""
-        price_kw = self.context.settings.tariff.demand_kw_month * period.month_share
+        price_kw = period.peak_price_kw
         if price_kw:
             self._depots.charge(period.last_day, "depot_demand", peak_kw, price_kw)
             days = range(period.first_day, period.last_day + 1)

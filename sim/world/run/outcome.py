@@ -25,12 +25,7 @@ class RouteTally:
     stranded: int
     late: int
     overtime: int
-    unserved: int = 0  # days on which an order of its own was not served in full
-    vehicle_type: str = ""
-    depot: str = ""
-    trips: int = 0
-    worked_min: float = 0.0  # from each departure to the last return
-    shift_min: float = 0.0  # the longest that those shifts could have been
+    unserved: int  # days on which an order of its own was not served in full
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,6 @@ class Replication:
     # By depot: what its trucks lack of full on each morning from day 1, and after the last night.
     depot_missing_kwh: dict[str, Floats] = field(default_factory=dict)
     station_missing_kwh: dict[str, Floats] = field(default_factory=dict)  # likewise, at midnight
-    visited_stations: tuple[str, ...] = ()  # at which some truck called, warm-up included
 
 
 def ratio(total: float, count: float) -> float:

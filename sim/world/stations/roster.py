@@ -29,7 +29,6 @@ class Roster:
         sites, days = context.scenario.sites, context.days
         self.sites = frozenset([*sites.stations.tolist(), *sites.chargers.tolist()])
         self.running: list[RefillSite] = []  # those that are not quiet
-        self.visited: set[str] = set()  # the ids of those at which a truck has called
         self._context = context
         self._by_site: dict[int, RefillSite] = {}
         customers_end_min = days.last * DAY_MIN
@@ -60,7 +59,6 @@ class Roster:
     def call_at(self, station: RefillSite, arrival: Arrival, patience_min: float) -> Process:
         """Ends when a truck is served or has left."""
         assert arrival.done is not None
-        self.visited.add(station.id)
         arrival.patience_min = patience_min
         station.call(arrival)
         yield arrival.done

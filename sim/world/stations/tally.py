@@ -79,8 +79,7 @@ class StationTally:
         if not self._context.days.counts(period.last_day):
             self._queue_at_start = self._queue_at_end
         else:
-            price_kw = self._context.settings.tariff.demand_kw_month * period.month_share
-            self._demand_cost += meter.peak_kw * price_kw
+            self._demand_cost += meter.peak_kw * period.peak_price_kw
             total.peak_kw = max(total.peak_kw, meter.peak_kw)
             total.plugged_min += meter.plugged_min
             total.all_taken_min += meter.all_taken_min

@@ -141,14 +141,9 @@ class FleetTally:
                 late=total.late_days,
                 overtime=total.overtime_days,
                 unserved=total.unserved_days,
-                vehicle_type=vehicle_type,
-                depot=self._ids[depot],
-                trips=total.trips,
-                worked_min=total.worked_min,
-                shift_min=total.shift_min,
             )
-            for number, (vehicle_type, depot) in self._homes.items()
-            for total in [self._by_truck[number]]
+            for number, total in self._by_truck.items()
+            if number != NO_TRUCK
         )
 
     def stops(self) -> tuple[StopTally, ...]:

@@ -2,10 +2,11 @@
 
 import math
 
+from planner.model.driving import REFILLS
 from sim.world.fleet.books.logbook import Logbook
 from sim.world.fleet.drivers.drive import Drive
 from sim.world.fleet.goods.loading import Leftover
-from sim.world.fleet.routes.legs import REFILLS, Leg, Stop
+from sim.world.fleet.routes.legs import Leg, Stop
 from sim.world.fleet.routes.routing import Itinerary
 from sim.world.fleet.routes.workday import Workday
 from sim.world.stations.roster import Roster

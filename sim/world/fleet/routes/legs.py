@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from planner.model.driving import REFILLS
 from planner.model.swap_rules import rule_limit
 from planner.model.vehicle import Vehicle
 from sim.world.fleet.routes.arcs import Arcs
@@ -12,7 +13,6 @@ from sim.world.fleet.routes.arcs import Arcs
 # A truck comes to its depot to reload, and at the end of the day to stay home.
 StopKind = Literal["store", "station", "charger", "reload", "home"]
 
-REFILLS = ("station", "charger")
 AT_DEPOT = ("reload", "home")
 
 

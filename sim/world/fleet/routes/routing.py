@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.checking.given import site_routes
-from planner.model.driving import SLACK, walk
+from planner.model.driving import REFILLS, SLACK, walk
 from planner.model.plan import Plan
 from planner.model.problem import Problem, build_problem
 from planner.model.route import SiteRoute
 from scenarios.arrays import Floats
 from scenarios.scenario import Scenario
 from sim.world.fleet.books.tally import LegKey, next_leg_key
-from sim.world.fleet.routes.legs import REFILLS
 from sim.world.fleet.routes.subfleet import Subfleet
 
 _WHOLE = 0.999  # parts of an order that come to this much were meant to be all of it

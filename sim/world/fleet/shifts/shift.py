@@ -2,13 +2,13 @@
 
 import simpy
 
-from planner.model.driving import SLACK
+from planner.model.driving import REFILLS, SLACK
 from scenarios.hours import service_start
 from sim.world.depots.depot import Depot
 from sim.world.energy.packs import Packs
 from sim.world.fleet.drivers.driver import Driver
 from sim.world.fleet.goods.orders import OrderBook, Shipment
-from sim.world.fleet.routes.legs import REFILLS, Stop, goods_ready_min
+from sim.world.fleet.routes.legs import Stop, goods_ready_min
 from sim.world.fleet.shifts.leg_log import LegLog
 from sim.world.fleet.shifts.refilling import refill
 from sim.world.run.context import TOLERANCE_MIN, Context, Process

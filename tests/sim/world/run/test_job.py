@@ -46,7 +46,8 @@ def test_quiet_stations_change_no_figure_of_the_fleet(policy):
     quiet = run_replication(
         Job(scenario, plan, 20, quiet_stations=frozenset(["S2", "S3", "S4"])), 1
     )
-    assert quiet.visited_stations == full.visited_stations == ("S1", "S2", "S3")
+    used = [at for at, own in full.stations.items() if own.notes["trucks"]]
+    assert used == ["S1", "S2", "S3"]
     assert list(quiet.stations) == ["S1"]
     assert quiet.metrics.values == pytest.approx(full.metrics.values, nan_ok=True)
     assert np.allclose(quiet.daily_cost, full.daily_cost)
