@@ -22,7 +22,7 @@ def explain_unserved(
     stores = left_out(problem, routes)
     if not stores:
         return {}
-    fleet = _Fleet(problem, routes)
+    fleet = _AllTrucks(problem, routes)
     hint = f" The plan also keeps the margin of {' and '.join(margins)}." if margins else ""
     parts = Counter(problem.ids[store] for store in problem.stores.tolist())
     missed = Counter(problem.ids[store] for store in stores)
@@ -33,7 +33,7 @@ def explain_unserved(
     return reasons
 
 
-class _Fleet:
+class _AllTrucks:
     """All trucks: first each on a trip of its own, and then on the routes as they stand."""
 
     def __init__(self, problem: Problem, routes: Sequence[SiteRoute]) -> None:

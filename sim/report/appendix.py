@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from scenarios.vehicle_types import DEFAULT_TYPE
-from sim.report.blocks import Reading, Table
+from sim.report.blocks import PageTable, Printed
 from sim.report.run import Run
 
 
@@ -28,7 +28,7 @@ def provenance(run: Run) -> dict[str, str]:
     return {name: fact for name, fact in facts.items() if fact}
 
 
-def tables(run: Run) -> list[Table]:
+def tables(run: Run) -> list[PageTable]:
     given = set(run.manifest["given_keys"])
     settings = [(key, _toml(value)) for key, value in run.settings.items() if value is not None]
     headers = ["Key", "Value"]
@@ -36,7 +36,7 @@ def tables(run: Run) -> list[Table]:
         _plan(run),
         _figures(run),
         *(
-            Table(title, headers, rows, "run.json", is_folded=True)
+            PageTable(title, headers, rows, "run.json", is_folded=True)
             for title, rows in (
                 ("Settings that the scenario gives", [s for s in settings if s[0] in given]),
                 ("Settings left at their defaults", [s for s in settings if s[0] not in given]),
@@ -45,22 +45,22 @@ def tables(run: Run) -> list[Table]:
     ]
 
 
-def _plan(run: Run) -> Table:
-    rows: list[list[str | Reading]] = [
+def _plan(run: Run) -> PageTable:
+    rows: list[list[str | Printed]] = [
         [
             f"Route {number}" + (f", {route['vehicle_type']}" if run.has_types else ""),
             " → ".join(
                 f"[{visit['site']}]" if visit["kind"] in ("station", "charger") else visit["site"]
                 for visit in route["visits"]
             ),
-            Reading(f"{route['distance_km']:,.1f}"),
-            Reading(f"{route['energy_kwh']:,.1f}"),
-            Reading(_lowest_charge(run, route)),
+            Printed(f"{route['distance_km']:,.1f}"),
+            Printed(f"{route['energy_kwh']:,.1f}"),
+            Printed(_lowest_charge(run, route)),
         ]
         for number, route in enumerate(run.manifest["routes"], 1)
     ]
     headers = ["Route", "Stops, [station]", "Distance, km", "Energy, kWh", "Lowest charge"]
-    return Table("The plan", headers, rows, "plan.json", is_folded=True)
+    return PageTable("The plan", headers, rows, "plan.json", is_folded=True)
 
 
 def _lowest_charge(run: Run, route: dict[str, Any]) -> str:
@@ -68,18 +68,20 @@ def _lowest_charge(run: Run, route: dict[str, Any]) -> str:
     return f"{min(visit['soc'] for visit in route['visits']):.0%}" if has_pack else "–"
 
 
-def _figures(run: Run) -> Table:
+def _figures(run: Run) -> PageTable:
     """The fleet's, or without one those of the station with the longest wait."""
     figures, where = run.metrics, ""
     if not figures and run.stations:
         station, figures = next(iter(run.stations.items()))
         where = f" at station {run.place(station)}"
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [run.measure(name).heading, name, run.measure(name).read(estimate)]
         for name, estimate in figures.items()
     ]
     headers = ["Figure", "Name in targets and tables", "Mean"]
-    return Table(f"All figures{where}{run.subject}", headers, rows, "summary.json", is_folded=True)
+    return PageTable(
+        f"All figures{where}{run.subject}", headers, rows, "summary.json", is_folded=True
+    )
 
 
 def _toml(value: Any) -> str:

@@ -10,7 +10,7 @@ Figure = dict[str, Any]  # plotly's `data` and `layout`, as JSON holds them
 MOST_ROWS = 200
 
 
-class Reading(NamedTuple):
+class Printed(NamedTuple):
     """A figure as it is printed."""
 
     value: str
@@ -34,12 +34,12 @@ class Map(Chart):
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     """The page shows the first `MOST_ROWS` rows, and names the `file` that has them all."""
 
     title: str
     headers: Sequence[str]
-    rows: Sequence[Sequence[str | Reading]]
+    rows: Sequence[Sequence[str | Printed]]
     file: str
     caption: str = ""
     marked_row: int | None = None
@@ -47,10 +47,10 @@ class Table:
     kind = "table"
 
 
-Block = Chart | Table
+Block = Chart | PageTable
 
 
-class Section:
+class PageSection:
     """A heading over those of `blocks` that have something to show."""
 
     def __init__(

@@ -13,7 +13,7 @@ from sim.calibration.prediction import is_given
 from sim.calibration.result import Calibration
 from sim.calibration.trips import MODELS, TripFit
 from sim.report import style
-from sim.report.blocks import Chart, Reading, Section, Table, Trace
+from sim.report.blocks import Chart, PageSection, PageTable, Printed, Trace
 from sim.report.headline import Card, Headline
 from sim.report.page import Page, render_page
 
@@ -34,7 +34,7 @@ def render_calibration(result: Calibration, command: str) -> str:
     sections = [
         *([_energy_section(result, trips)] if trips and trips.tested_count else []),
         *([_arrival_section(result)] if result._arrivals else []),
-        Section("values", "Fitted values", [settings_table(result), _notes_table(result)]),
+        PageSection("values", "Fitted values", [settings_table(result), _notes_table(result)]),
     ]
     facts = [counted(trips.trip_count, "trip")] if trips else []
     if result._arrivals:
@@ -57,45 +57,49 @@ def _cards(result: Calibration) -> Iterator[Card]:
     if (trips := result._trips) and trips.tested_count:
         for model, when in (("after", "fitted"), ("before", "before")):
             errors = trips.errors(model)
-            yield Card(f"Error a trip, {when}", Reading(f"{errors['mape']:.1%}"), "on unseen trips")
-            yield Card(f"Error in total, {when}", Reading(f"{errors['bias']:+.1%}"), "of their kWh")
+            yield Card(f"Error a trip, {when}", Printed(f"{errors['mape']:.1%}"), "on unseen trips")
+            yield Card(f"Error in total, {when}", Printed(f"{errors['bias']:+.1%}"), "of their kWh")
     if result._arrivals:
         per_day = sum(fit.per_day for fit in result._arrivals.values())
-        yield Card("Other customers", Reading(f"{per_day:,.1f}"), "a day")
+        yield Card("Other customers", Printed(f"{per_day:,.1f}"), "a day")
 
 
-def settings_table(result: Calibration) -> Table:
+def settings_table(result: Calibration) -> PageTable:
     """The fitted numbers. Lists and text are in the fitted file."""
     rows = [
         (
             key,
-            Reading(f"{own.value:g}"),
-            Reading("{:g} to {:g}".format(*own.interval) if own.interval else ""),
+            Printed(f"{own.value:g}"),
+            Printed("{:g} to {:g}".format(*own.interval) if own.interval else ""),
             own.origin,
         )
         for key, own in result._values.items()
         if isinstance(own.value, float)
     ]
-    return Table("", ["Setting", "Value", "95% interval", "Origin"], rows, "the fitted scenario")
+    return PageTable(
+        "", ["Setting", "Value", "95% interval", "Origin"], rows, "the fitted scenario"
+    )
 
 
-def score_table(result: Calibration) -> Table | None:
+def score_table(result: Calibration) -> PageTable | None:
     if not (trips := result._trips) or not trips.tested_count:
         return None
     rows = [
-        (_MODEL_NAMES[model], Reading(f"{errors['mape']:.1%}"), Reading(f"{errors['bias']:+.1%}"))
+        (_MODEL_NAMES[model], Printed(f"{errors['mape']:.1%}"), Printed(f"{errors['bias']:+.1%}"))
         for model in MODELS
         for errors in [trips.errors(model)]
     ]
-    return Table("", ["On unseen trips", "Error a trip", "Error in total"], rows, "", marked_row=1)
+    return PageTable(
+        "", ["On unseen trips", "Error a trip", "Error in total"], rows, "", marked_row=1
+    )
 
 
-def _notes_table(result: Calibration) -> Table:
+def _notes_table(result: Calibration) -> PageTable:
     rows = [(note,) for note in result.notes]
-    return Table("", ["What was set aside, and what the logs cannot show"], rows, "--json")
+    return PageTable("", ["What was set aside, and what the logs cannot show"], rows, "--json")
 
 
-def _energy_section(result: Calibration, trips: TripFit) -> Section:
+def _energy_section(result: Calibration, trips: TripFit) -> PageSection:
     shown = np.unique(np.linspace(0, trips.tested_count - 1, _MOST_POINTS).astype(int))
     kwh = trips.column("kwh")
     top_kwh = round(1.05 * float(max(kwh[shown].max(), trips.column("after")[shown].max())), 3)
@@ -123,7 +127,7 @@ def _energy_section(result: Calibration, trips: TripFit) -> Section:
             )
             figure = style.figure(traces, _HEIGHT, **axes)
             charts.append(Chart(f"error_{noun}", f"Error against {noun}", caption, [figure], False))
-    return Section("energy", "Consumption", [*charts, score_table(result)])
+    return PageSection("energy", "Consumption", [*charts, score_table(result)])
 
 
 def _points(x: Floats, y: Floats, colour: str) -> Trace:
@@ -145,7 +149,7 @@ def _trend(values: Floats, error: Floats) -> Trace:
     }
 
 
-def _arrival_section(result: Calibration) -> Section:
+def _arrival_section(result: Calibration) -> PageSection:
     busiest = sorted(result._arrivals.items(), key=lambda item: -item[1].per_day)[:_MOST_STATIONS]
     charts = [
         chart
@@ -153,7 +157,7 @@ def _arrival_section(result: Calibration) -> Section:
         for chart in _arrival_charts(number, station, fit)
     ]
     lead = f"The {len(busiest)} busiest stations." if len(busiest) < len(result._arrivals) else ""
-    return Section("arrivals", "Arrivals", charts, lead)
+    return PageSection("arrivals", "Arrivals", charts, lead)
 
 
 def _arrival_charts(number: int, station: str, fit: ArrivalFit) -> Iterator[Chart]:

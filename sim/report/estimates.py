@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sim.report import style
-from sim.report.blocks import Figure, Reading, Table, Trace
+from sim.report.blocks import Figure, PageTable, Printed, Trace
 from sim.report.labels import ENDS, Estimate, Measure, nonzero
 from sim.report.run import Run
 
@@ -34,14 +34,14 @@ def figures_table(
     figures: Mapping[str, Mapping[str, Estimate]],
     names: Sequence[str],
     names_if_any: Sequence[str],
-) -> Table:
+) -> PageTable:
     """A row for each of `figures`, and a column for each name."""
     measures = [run.measure(name) for name in (*names, *nonzero(names_if_any, *figures.values()))]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [label, *(measure.read(own[measure.name]) for measure in measures)]
         for label, own in figures.items()
     ]
-    return Table(title, [row_title, *(each.heading for each in measures)], rows, "summary.json")
+    return PageTable(title, [row_title, *(each.heading for each in measures)], rows, "summary.json")
 
 
 def points(measure: Measure, estimates: Sequence[Estimate], on: str, colour: str) -> Trace:

@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from scenarios.wording import counted
-from sim.report.blocks import Reading
+from sim.report.blocks import Printed
 from sim.report.estimates import target_bounds
 from sim.report.labels import Estimate, Measure, equipment_label, nonzero, site_counts, telling
 from sim.report.run import Run
@@ -25,7 +25,7 @@ _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 class Card(NamedTuple):
     label: str
-    reading: Reading
+    reading: Printed
     unit: str
 
 
@@ -95,13 +95,13 @@ def _design_cards(run: Run) -> list[Card]:
     label = "Chosen design" if run.summary["best"] else "Nearest design"
     names = [*target_bounds(run.summary["targets"]), "wait_min", "wait_p95_min", "lost_share"]
     cards = [
-        Card(label, Reading(counts), " · ".join(map(equipment_label, design._fields))),
+        Card(label, Printed(counts), " · ".join(map(equipment_label, design._fields))),
         _card(run.measure("equipment_cost_per_day"), {"mean": nearest["equipment_cost_per_day"]}),
         *_cards(run, nearest, names),
     ]
     if headroom:
         least = "" if headroom["limit_found"] else "≥ "
-        extra = Reading(f"{least}{round(headroom['customers_per_hour'], 2):g}")
+        extra = Printed(f"{least}{round(headroom['customers_per_hour'], 2):g}")
         cards.append(Card("Room to grow", extra, "more customers an hour"))
     return cards
 
@@ -117,12 +117,12 @@ def _safety_cards(run: Run) -> list[Card]:
 
 def _site_cards(run: Run) -> list[Card]:
     summary, unit = run.summary, f"{run.currency} a working day"
-    built = Reading(f"{len(summary['open']):,}")
+    built = Printed(f"{len(summary['open']):,}")
     cards = [
         Card("Sites to build", built, f"of {counted(len(summary['candidates']), 'candidate')}")
     ]
     for label, key in (("Plan and sites", "total_per_day"), ("Sites alone", "sites_per_day")):
-        cards.append(Card(label, Reading(f"{summary[key]:,.2f}"), unit))
+        cards.append(Card(label, Printed(f"{summary[key]:,.2f}"), unit))
     if summary["designs"]:
         equipment = {"mean": summary["equipment_cost_per_day"]}
         cards.append(_card(run.measure("equipment_cost_per_day"), equipment))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from scenarios.wording import counted
-from sim.report.blocks import Reading
+from sim.report.blocks import Printed
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import SHARE_ENDINGS
 
@@ -173,11 +173,11 @@ class Measure(NamedTuple):
             return text
         return f"−{text}" if value < 0 else f"+{text}" if self.is_change else text
 
-    def read(self, estimate: Estimate) -> Reading:
+    def read(self, estimate: Estimate) -> Printed:
         mean, low, high = (self.text(estimate.get(end)) for end in ENDS)
         if low != high:
-            return Reading(mean, f"{low} to {high}")
-        return Reading(mean if self.is_money else re.sub(r"\.0+$", "", mean))
+            return Printed(mean, f"{low} to {high}")
+        return Printed(mean if self.is_money else re.sub(r"\.0+$", "", mean))
 
     def phrase(self, estimate: Estimate) -> str:
         """`0.92 min (0.80 to 1.04)`."""

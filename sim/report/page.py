@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 
 from sim.report import appendix, style
-from sim.report.blocks import MOST_ROWS, Chart, Map, Section, Table
+from sim.report.blocks import MOST_ROWS, Chart, Map, PageSection, PageTable
 from sim.report.days import choose_days
 from sim.report.headline import Headline, headline
 from sim.report.plotly_script import plotly_script
@@ -34,12 +34,12 @@ class Page:
     title: str
     headline: Headline
     is_ok: bool = True
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
     days: Mapping[int, str] = field(default_factory=dict)  # the choices of the section "day"
     intervals_note: str = "Ranges are 95% intervals over the replications."
     command: str | None
     provenance: Mapping[str, str]
-    appendix: Sequence[Table] = ()
+    appendix: Sequence[PageTable] = ()
     footnotes: Sequence[str] = ()
 
 

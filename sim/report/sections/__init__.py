@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from sim.report.blocks import Section
+from sim.report.blocks import PageSection
 from sim.report.map_geometry import is_located
 from sim.report.run import Run
 from sim.report.sections import (
@@ -22,7 +22,7 @@ from sim.report.sections import (
 from sim.report.truck_days import truck_days
 
 _NO_MAP = " There is no map, since sites lack coordinates."
-_STUDIES: dict[str, Callable[[Run], list[Section]]] = {
+_STUDIES: dict[str, Callable[[Run], list[PageSection]]] = {
     "capacity": capacity.sections,
     "comparison": comparison.sections,
     "hardening": hardening.sections,
@@ -31,7 +31,7 @@ _STUDIES: dict[str, Callable[[Run], list[Section]]] = {
 }
 
 
-def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
+def build_sections(run: Run, days: Sequence[int]) -> list[PageSection]:
     """The sections that have something to show, with `days` replayed."""
     sections = [
         events.warnings_section(run),
@@ -47,11 +47,11 @@ def build_sections(run: Run, days: Sequence[int]) -> list[Section]:
     return [section for section in sections if section.blocks]
 
 
-def _day_section(run: Run, days: Sequence[int]) -> Section:
+def _day_section(run: Run, days: Sequence[int]) -> PageSection:
     replayed = [truck_days(run, day) for day in days]
     makers = (route_map.chart, trucks.charge_chart, trucks.timeline_chart) if all(replayed) else ()
     no_map = _NO_MAP if makers and not is_located(run) else ""
-    return Section(
+    return PageSection(
         "day",
         "One day",
         [

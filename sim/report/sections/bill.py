@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sim.report import style
-from sim.report.blocks import Chart, Figure, Section, Trace
+from sim.report.blocks import Chart, Figure, PageSection, Trace
 from sim.report.estimates import points, whiskers_note
 from sim.report.labels import bill_label, mean_of
 from sim.report.run import Run
@@ -32,11 +32,11 @@ _MOST_TIERS = 12
 _LEAST_SHOWN = 0.005  # less would print as 0.00
 
 
-def section(run: Run) -> Section:
+def section(run: Run) -> PageSection:
     if not run.counted("bill")["amount"].any():
-        return Section("bill", "The bill", [])
+        return PageSection("bill", "The bill", [])
     charts = [_items_chart(run), _tiers_chart(run), _types_chart(run), _days_chart(run)]
-    return Section("bill", "The bill", charts)
+    return PageSection("bill", "The bill", charts)
 
 
 def _look(item: str) -> tuple[str, str]:

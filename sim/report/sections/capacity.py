@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sim.report.blocks import MOST_ROWS, Chart, Reading, Section, Table
+from sim.report.blocks import MOST_ROWS, Chart, PageSection, PageTable, Printed
 from sim.report.estimates import Option, cost_against, target_bounds, whiskers_note
 from sim.report.run import Run
 from sim.studies.capacity.designs import PRICE_KEYS, Design
@@ -10,12 +10,12 @@ from sim.studies.capacity.owner import Account
 from sim.studies.evidence import wording
 
 
-def sections(run: Run) -> list[Section]:
+def sections(run: Run) -> list[PageSection]:
     bounds = target_bounds(run.summary["targets"])
     names = list(dict.fromkeys(["wait_min", *bounds]))
     charts = [_chart(run, name, bounds.get(name)) for name in names]
     tables = [_designs(run, names), _tailored(run), owner_table(run)]
-    return [Section("designs", "Designs", [*charts, *tables])]
+    return [PageSection("designs", "Designs", [*charts, *tables])]
 
 
 def design_of(entry: dict[str, Any]) -> Design:
@@ -48,22 +48,22 @@ def _chart(run: Run, name: str, bound: float | None) -> Chart:
     return Chart(f"designs_{name}", f"Cost against: {measure.label.lower()}", caption, [figure])
 
 
-def _designs(run: Run, names: list[str]) -> Table:
+def _designs(run: Run, names: list[str]) -> PageTable:
     designs = run.summary["designs"]
     chosen = designs.index(run.summary["nearest"])
     first = max(min(chosen - MOST_ROWS // 2, len(designs) - MOST_ROWS), 0)
     cost = run.measure("equipment_cost_per_day")
     measures = [run.measure(n) for n in dict.fromkeys([*names, "wait_p95_min", "lost_share"])]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [
             str(design_of(design)),
-            Reading(cost.text(design[cost.name])),
+            Printed(cost.text(design[cost.name])),
             *(measure.read(design[measure.name]) for measure in measures),
             wording.design_verdict(design, run.summary["best"]),
         ]
         for design in designs[first:]
     ]
-    return Table(
+    return PageTable(
         f"The {len(designs):,} designs tried",
         ["Design", cost.heading, *(measure.heading for measure in measures), "Targets"],
         rows,
@@ -74,19 +74,19 @@ def _designs(run: Run, names: list[str]) -> Table:
     )
 
 
-def _tailored(run: Run) -> Table:
+def _tailored(run: Run) -> PageTable:
     rows = [[run.place(at), str(design_of(own))] for at, own in run.summary["tailored"].items()]
-    return Table("Each station sized apart", ["Station", "Design"], rows, "stations.csv")
+    return PageTable("Each station sized apart", ["Station", "Design"], rows, "stations.csv")
 
 
-def owner_table(run: Run) -> Table:
+def owner_table(run: Run) -> PageTable:
     accounts = run.summary.get("owner", {})  # older results have none
     measures = [run.measure(name) for name in Account._fields]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [run.place(site), *(measure.read(_estimate(own[measure.name])) for measure in measures)]
         for site, own in accounts.items()
     ]
-    return Table(
+    return PageTable(
         "The owner's day",
         ["Site", *(measure.heading for measure in measures)],
         rows,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sim.report import style
-from sim.report.blocks import Chart, Reading, Section, Table
+from sim.report.blocks import Chart, PageSection, PageTable, Printed
 from sim.report.estimates import points, whiskers_note
 from sim.report.labels import DAILY, ENDS, Estimate, Measure, mean_of, nonzero, telling
 from sim.report.run import Run
@@ -22,7 +22,7 @@ _MOST_ROWS = 24
 Rows = Sequence[tuple[str, Estimate]]
 
 
-def sections(run: Run) -> list[Section]:
+def sections(run: Run) -> list[PageSection]:
     first = run.summary["variants"][0]["name"]
     main, *others = differences(run)
     moved = [(measure, rows) for measure, rows in others if any(_size(e) for _, e in rows)]
@@ -32,7 +32,7 @@ def sections(run: Run) -> list[Section]:
     if any(whiskers_note(chart.figures[0]) for chart in charts):
         lead += " Whiskers are 95% intervals, and a hollow mark may be chance alone."
     return [
-        Section("variants", "Paired differences", [*charts, _table(run), _out_table(run)], lead)
+        PageSection("variants", "Paired differences", [*charts, _table(run), _out_table(run)], lead)
     ]
 
 
@@ -102,7 +102,7 @@ def _chart(name: str, measure: Measure, rows: Rows) -> Chart:
     return Chart(name, measure.label, caption, [figure], is_wide=False)
 
 
-def _table(run: Run) -> Table:
+def _table(run: Run) -> PageTable:
     variants = run.summary["variants"]
     if run.has_fleet:
         names: Sequence[str] = _fleet_figures(run)
@@ -115,7 +115,7 @@ def _table(run: Run) -> Table:
             for at, own in each["stations"].items()
         ]
     measures = [run.measure(n) for n in names if any(mean_of(own[n]) for _, own in places)]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [*labels, *(measure.read(own[measure.name]) for measure in measures)]
         for labels, own in places
     ]
@@ -124,14 +124,14 @@ def _table(run: Run) -> Table:
     best = run.summary.get("best")
     marked = names_by_row.index(best) if best in names_by_row else None
     caption = "" if marked is None else "The best variant is marked."
-    return Table("Each variant's own figures", headers, rows, "summary.json", caption, marked)
+    return PageTable("Each variant's own figures", headers, rows, "summary.json", caption, marked)
 
 
-def _out_table(run: Run) -> Table:
+def _out_table(run: Run) -> PageTable:
     rows = [
         [each["name"], wording.sentence(each["out"])]
         for each in run.summary["variants"]
         if each.get("out")
     ]
     caption = "Failing is cheap, so a variant that fails clearly more than another cannot win."
-    return Table("Variants that are out", ["Variant", "Why"], rows, "variants.csv", caption)
+    return PageTable("Variants that are out", ["Variant", "Why"], rows, "variants.csv", caption)

@@ -9,7 +9,7 @@ import pandas as pd
 from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
 from sim.report import style
-from sim.report.blocks import Chart, Figure, Section, Table
+from sim.report.blocks import Chart, Figure, PageSection, PageTable
 from sim.report.estimates import figures_table
 from sim.report.labels import DEPOT_FIGURES
 from sim.report.run import Run
@@ -35,9 +35,9 @@ def day_chart(run: Run, days: Sequence[int]) -> Chart | None:
     return Chart("depot", "Depot power against the tariff", caption, figures)
 
 
-def section(run: Run) -> Section:
+def section(run: Run) -> PageSection:
     title = "Depots" if len(run.depots) > 1 else "The depot"
-    return Section("depot", title, [_table(run), _peaks_chart(run)])
+    return PageSection("depot", title, [_table(run), _peaks_chart(run)])
 
 
 def _power_by_depot(run: Run) -> dict[str, Steps]:
@@ -131,7 +131,7 @@ def _peaks_chart(run: Run) -> Chart | None:
     return Chart("depot_peaks", "Peak power day by day", caption, [figure])
 
 
-def _table(run: Run) -> Table | None:
+def _table(run: Run) -> PageTable | None:
     if len(run.depots) < 2:
         return None
     depots = {run.place(depot): own for depot, own in run.figures_by("depots").items()}

@@ -2,7 +2,7 @@
 
 from scenarios.clock import DAY_MIN, format_clock
 from scenarios.wording import counted
-from sim.report.blocks import Reading, Section, Table
+from sim.report.blocks import PageSection, PageTable, Printed
 from sim.report.labels import spelt_out
 from sim.report.run import Run
 
@@ -27,22 +27,22 @@ _EVENTS = {
 _EXAMPLES = 8
 
 
-def warnings_section(run: Run) -> Section:
+def warnings_section(run: Run) -> PageSection:
     rows = [[warning] for warning in run.manifest["warnings"]]
-    table = Table("", ["What swapfleet warned of when it ran"], rows, "run.json")
-    return Section("warnings", "Warnings", [table], "These may bear on the answer.")
+    table = PageTable("", ["What swapfleet warned of when it ran"], rows, "run.json")
+    return PageSection("warnings", "Warnings", [table], "These may bear on the answer.")
 
 
-def unserved_section(run: Run) -> Section:
+def unserved_section(run: Run) -> PageSection:
     rows = [[run.place(store), reason] for store, reason in run.manifest["unserved"].items()]
-    table = Table("", ["Store", "Why the plan leaves it out"], rows, "plan.json")
-    return Section("unserved", "Unserved stores", [table])
+    table = PageTable("", ["Store", "Why the plan leaves it out"], rows, "plan.json")
+    return PageSection("unserved", "Unserved stores", [table])
 
 
-def events_section(run: Run) -> Section:
+def events_section(run: Run) -> PageSection:
     by_kind = dict(iter(run.counted("events").groupby("event")))
     kinds = [kind for kind in dict.fromkeys([*_EVENTS, *by_kind]) if kind in by_kind]
-    counts: list[list[str | Reading]] = []
+    counts: list[list[str | Printed]] = []
     examples = []
     for kind in kinds:
         label, events = _EVENTS.get(kind, spelt_out(kind)), by_kind[kind]
@@ -50,8 +50,8 @@ def events_section(run: Run) -> Section:
         counts.append(
             [
                 label,
-                Reading(f"{len(events):,}"),
-                Reading(f"{events['day'].nunique():,}"),
+                Printed(f"{len(events):,}"),
+                Printed(f"{events['day'].nunique():,}"),
                 f"{run.place(sites.idxmax())}: {counted(sites.max(), 'time')}",
             ]
         )
@@ -59,12 +59,14 @@ def events_section(run: Run) -> Section:
             [label, _when(run, event.time_min), event.vehicle, run.place(event.site), event.reason]
             for event in events.head(_EXAMPLES).fillna({"reason": ""}).itertuples()
         ]
-    return Section(
+    return PageSection(
         "events",
         "What went wrong",
         [
-            Table("", ["Event", "Times", "Days with one", "Most often at"], counts, "events.csv"),
-            Table(
+            PageTable(
+                "", ["Event", "Times", "Days with one", "Most often at"], counts, "events.csv"
+            ),
+            PageTable(
                 f"The first {_EXAMPLES} of each kind",
                 ["Event", "When", "Truck", "Site", "Reason"],
                 examples,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sim.report import style
-from sim.report.blocks import Chart, Section, Table
+from sim.report.blocks import Chart, PageSection, PageTable
 from sim.report.estimates import figures_table
 from sim.report.labels import TYPE_FIGURES
 from sim.report.run import Run
@@ -29,14 +29,14 @@ _AT_SITES = {
 _MOST_ROWS = 60
 
 
-def section(run: Run) -> Section:
+def section(run: Run) -> PageSection:
     if run.counted("legs").empty:
-        return Section("fleet", "The fleet", [])
+        return PageSection("fleet", "The fleet", [])
     blocks = [_types_table(run), _shifts_chart(run), _trucks_chart(run)]
-    return Section("fleet", "The fleet", blocks, f"Over the whole run{run.subject}.")
+    return PageSection("fleet", "The fleet", blocks, f"Over the whole run{run.subject}.")
 
 
-def _types_table(run: Run) -> Table | None:
+def _types_table(run: Run) -> PageTable | None:
     if not run.has_types:
         return None
     types = run.figures_by("vehicle_types")

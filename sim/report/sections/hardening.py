@@ -4,7 +4,7 @@ from typing import Any
 
 from scenarios.wording import counted
 from sim.report import style
-from sim.report.blocks import Chart, Reading, Section, Table
+from sim.report.blocks import Chart, PageSection, PageTable, Printed
 from sim.report.estimates import Option, cost_against, grouped_bars, target_bounds, whiskers_note
 from sim.report.labels import RISKS, mean_of, telling
 from sim.report.run import Run
@@ -13,14 +13,14 @@ from sim.studies.evidence import wording
 _EFFORTS = ("cost_per_day", "trucks_per_day", "km_per_day", "swaps_per_day", "truck_wait_min")
 
 
-def sections(run: Run) -> list[Section]:
+def sections(run: Run) -> list[PageSection]:
     bounds = target_bounds(run.summary["targets"])
     blocks = [
         _changes_chart(run, bounds),
         *(_candidates_chart(run, name, bounds) for name in bounds if name != "cost_per_day"),
         _changes_table(run, bounds),
     ]
-    return [Section("safety", "Before and after", blocks)]
+    return [PageSection("safety", "Before and after", blocks)]
 
 
 def _seen(run: Run, bounds: dict[str, float]) -> list[str]:
@@ -91,9 +91,9 @@ def _describe(candidate: dict[str, Any]) -> str:
     return f"{candidate['made'].capitalize()}: {', '.join(parts)}"
 
 
-def _changes_table(run: Run, bounds: dict[str, float]) -> Table:
+def _changes_table(run: Run, bounds: dict[str, float]) -> PageTable:
     summary = run.summary
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [
             measure.heading,
             measure.read(summary["baseline"]["metrics"][measure.name]),
@@ -104,4 +104,4 @@ def _changes_table(run: Run, bounds: dict[str, float]) -> Table:
     ]
     caption = "Differences are paired, and those of shares are in percentage points."
     headers = ["Figure", "Before", "After", "Difference"]
-    return Table("What changes", headers, rows, "changes.csv", caption)
+    return PageTable("What changes", headers, rows, "changes.csv", caption)

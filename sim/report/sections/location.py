@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.vehicle_types import DEFAULT_TYPE
 from scenarios.wording import counted
 from sim.report import style
-from sim.report.blocks import Chart, Reading, Section, Table
+from sim.report.blocks import Chart, PageSection, PageTable, Printed
 from sim.report.map_geometry import MapGeometry, is_located, joined
 from sim.report.run import Run
 from sim.report.sections import route_map
@@ -15,9 +15,9 @@ from sim.report.sections.capacity import design_of, owner_table
 _CURVE_HEIGHT = 340
 
 
-def sections(run: Run) -> list[Section]:
+def sections(run: Run) -> list[PageSection]:
     makers = (_map, _curve_chart, _curve_table, _designs, owner_table, _days)
-    return [Section("sites", "Where to build", [make(run) for make in makers])]
+    return [PageSection("sites", "Where to build", [make(run) for make in makers])]
 
 
 def curve_points(summary: dict[str, Any]) -> list[dict[str, Any]]:
@@ -109,18 +109,18 @@ def _curve_chart(run: Run) -> Chart:
     return Chart("sites_curve", "Cost against the number of sites", caption, [figure])
 
 
-def _curve_table(run: Run) -> Table:
+def _curve_table(run: Run) -> PageTable:
     curve = curve_points(run.summary)
     costs = ("plan_per_day", "sites_per_day", "total_per_day")
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [
             ", ".join(point["open"]) or "None",
-            *(Reading(f"{point[key]:,}") for key in ("stations", "unused", "vehicles")),
-            *(Reading(f"{point[key]:,.2f}") for key in costs),
+            *(Printed(f"{point[key]:,}") for key in ("stations", "unused", "vehicles")),
+            *(Printed(f"{point[key]:,.2f}") for key in costs),
         ]
         for point in curve
     ]
-    return Table(
+    return PageTable(
         "The best set of each size",
         ["Build", "Sites", "Of them unused", "Trucks", "Plan", "Sites' cost", "Total"],
         rows,
@@ -131,25 +131,25 @@ def _curve_table(run: Run) -> Table:
     )
 
 
-def _designs(run: Run) -> Table:
+def _designs(run: Run) -> PageTable:
     cost = run.measure("equipment_cost_per_day")
-    rows: list[list[str | Reading]] = [
-        [run.place(site), str(design_of(own)), Reading(cost.text(own[cost.name]))]
+    rows: list[list[str | Printed]] = [
+        [run.place(site), str(design_of(own)), Printed(cost.text(own[cost.name]))]
         for site, own in run.summary["designs"].items()
     ]
-    return Table("Equipment", ["Site", "Design", cost.heading], rows, "summary.json")
+    return PageTable("Equipment", ["Site", "Design", cost.heading], rows, "summary.json")
 
 
-def _days(run: Run) -> Table | None:
+def _days(run: Run) -> PageTable | None:
     days = run.summary["sampled_days"]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [
             day["date"],
-            Reading(f"{day['weight']:.0%}"),
-            Reading(f"{day['plan_per_day']:,.2f}"),
-            Reading(f"{len(day['unserved']):,}"),
+            Printed(f"{day['weight']:.0%}"),
+            Printed(f"{day['plan_per_day']:,.2f}"),
+            Printed(f"{len(day['unserved']):,}"),
         ]
         for day in days
     ]
     headers = ["Date", "Share of days that it stands for", "Plan", "Stores unserved"]
-    return Table("The days chosen for", headers, rows, "summary.json") if days[1:] else None
+    return PageTable("The days chosen for", headers, rows, "summary.json") if days[1:] else None

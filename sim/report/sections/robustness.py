@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sim.report import style
-from sim.report.blocks import Chart, Reading, Section, Table, Trace
+from sim.report.blocks import Chart, PageSection, PageTable, Printed, Trace
 from sim.report.estimates import grouped_bars, whiskers_note
 from sim.report.labels import RISKS, mean_of, spelt_out
 from sim.report.run import Run
@@ -21,13 +21,15 @@ _STRESSES = {
 _LEG_PX, _STRIP_PX, _STRIP_GAP_PX = 36, 22, 56
 
 
-def sections(run: Run) -> list[Section]:
+def sections(run: Run) -> list[PageSection]:
     legs = _weakest_legs(run)
     charts = [_charge_chart(run, legs), _risk_chart(run, legs)] if legs else []
     stress = [_stress_chart(run), _spread_chart(run)]
     return [
-        Section("weakest", "Weakest legs", [*charts, _routes_table(run)]),
-        Section("stress", "Under stress", [*stress, _stress_table(run), _combinations_table(run)]),
+        PageSection("weakest", "Weakest legs", [*charts, _routes_table(run)]),
+        PageSection(
+            "stress", "Under stress", [*stress, _stress_table(run), _combinations_table(run)]
+        ),
     ]
 
 
@@ -105,17 +107,17 @@ def _risk_chart(run: Run, legs: list[dict[str, Any]]) -> Chart | None:
     return Chart("leg_risks", "Chance of failure", caption, [figure], is_wide=False)
 
 
-def _routes_table(run: Run) -> Table:
+def _routes_table(run: Run) -> PageTable:
     names = (name for name in RISKS if all(name in route for route in run.summary["routes"]))
     measures = [run.measure(name)._replace(unit="of days") for name in names]
     routes = sorted(
         run.summary["routes"], key=lambda route: -sum(mean_of(route[m.name]) for m in measures)
     )
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [f"Route {route['route']}", *(m.read(route[m.name]) for m in measures)] for route in routes
     ]
     headers = ["Route", *(measure.heading for measure in measures)]
-    return Table("Each route's risks", headers, rows, "routes.csv", is_folded=len(rows) > 8)
+    return PageTable("Each route's risks", headers, rows, "routes.csv", is_folded=len(rows) > 8)
 
 
 def _stress_chart(run: Run) -> Chart | None:
@@ -196,7 +198,7 @@ def _describe_level(run: Run, stress: dict[str, Any], level: dict[str, Any]) -> 
     return style.lines(f"At {wording.stress_level(stress['unit'], level['level'])}", *failures)
 
 
-def _stress_table(run: Run) -> Table:
+def _stress_table(run: Run) -> PageTable:
     rows = []
     for stress in run.summary["stresses"]:
         name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
@@ -204,7 +206,7 @@ def _stress_table(run: Run) -> Table:
             name = _closed(run, stress["station"], capital=True)
         rows.append([name, _outcome(stress), _causes(run, stress)])
     headers = ["Stress", "The plan", "What gives way"]
-    return Table("What breaks first", headers, rows, "stresses.csv")
+    return PageTable("What breaks first", headers, rows, "stresses.csv")
 
 
 def _closed(run: Run, site: str, capital: bool = False) -> str:
@@ -230,7 +232,7 @@ def _causes(run: Run, row: dict[str, Any]) -> str:
     return f"{figures}, on route {wording.listing(routes)}" if routes else figures
 
 
-def _combinations_table(run: Run) -> Table:
+def _combinations_table(run: Run) -> PageTable:
     rows = []
     for row in run.summary.get("combinations", ()):
         parts = [wording.stress(name, row[name]) for name in _STRESSES if name in row]
@@ -239,7 +241,7 @@ def _combinations_table(run: Run) -> Table:
         rows.append([together, _standing(row).lower(), _causes(run, row)])
     caption = "The mildest combinations found that break the plan. No part breaks it alone."
     headers = ["Together", "The plan", "What gives way"]
-    return Table("Several stresses at once", headers, rows, "combinations.csv", caption)
+    return PageTable("Several stresses at once", headers, rows, "combinations.csv", caption)
 
 
 def _spread_chart(run: Run) -> Chart | None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from scenarios.wording import counted
 from sim.report import style
-from sim.report.blocks import Chart, Figure, Reading, Section, Table
+from sim.report.blocks import Chart, Figure, PageSection, PageTable, Printed
 from sim.report.estimates import points, whiskers_note
 from sim.report.labels import mean_of, nonzero
 from sim.report.run import Run
@@ -88,24 +88,26 @@ def _day_figure(run: Run, stocks: dict[str, pd.DataFrame], day: int) -> Figure:
     return figure
 
 
-def section(run: Run) -> Section:
+def section(run: Run) -> PageSection:
     title, lead = "Stations", f"Over the whole run{run.subject}."
     if any(run.sites[site]["kind"] == "charger" for site in run.stations):
         title = "Stations and fast chargers"
         lead += " At a charger, a charge counts as a swap and a plug as a lane."
-    return Section("stations", title, [_waits_chart(run), _queues_chart(run), _table(run)], lead)
+    return PageSection(
+        "stations", title, [_waits_chart(run), _queues_chart(run), _table(run)], lead
+    )
 
 
-def _table(run: Run) -> Table:
+def _table(run: Run) -> PageTable:
     figures = run.stations
     seen = nonzero(_COLUMNS_IF_ANY, *figures.values())
     measures = [run.measure(name) for name in (*_COLUMNS, *seen)]
-    rows: list[list[str | Reading]] = [
+    rows: list[list[str | Printed]] = [
         [run.place(at), _equipment(run.sites[at]), *(m.read(own[m.name]) for m in measures)]
         for at, own in figures.items()
     ]
     headers = ["Station", "Equipment", *(measure.heading for measure in measures)]
-    return Table("Stations that were visited", headers, rows, "summary.json")
+    return PageTable("Stations that were visited", headers, rows, "summary.json")
 
 
 def _equipment(station: dict[str, Any]) -> str:

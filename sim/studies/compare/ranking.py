@@ -15,7 +15,7 @@ from sim.studies.evidence.verdicts import LOSSES, Failure, outright_failures, ri
 _RIVALS = 10  # a variant is held against so many of those that fail least
 
 
-class Headline(NamedTuple):
+class Criterion(NamedTuple):
     """The figure that variants are ranked on: a station's, or for `None` the fleet's."""
 
     station: str | None
@@ -28,7 +28,7 @@ class Ranking:
     def __init__(self, samples: Mapping[Variant, Sample]) -> None:
         self._samples = samples
         self.has_fleet = any(sample.job.plan for sample in samples.values())
-        self.headline = self._headline()
+        self.criterion = self._criterion()
         # A price on missed deliveries puts them into the total, where they are weighed.
         self._prices_misses = all(v.scenario.settings.prices.missed_delivery for v in samples)
         self.failures = {variant: self._failures(variant) for variant in samples}
@@ -38,7 +38,7 @@ class Ranking:
         self.best = min(lower, key=self.score, default=self.first)
 
     def score(self, variant: Variant) -> float:
-        station, figure = self.headline
+        station, figure = self.criterion
         return self._samples[variant].at(station)[figure].mean
 
     def has_close_rival(self) -> bool:
@@ -46,7 +46,7 @@ class Ranking:
         return any(self.score(rival) < self.score(self.best) - 1e-9 for rival in self.rivals)
 
     def _is_clearly_lower(self, variant: Variant) -> bool:
-        station, figure = self.headline
+        station, figure = self.criterion
         return self._is_below(variant, self.first, figure, station)
 
     def _is_below(
@@ -56,20 +56,20 @@ class Ranking:
         difference: Estimate = own.differences(others, station)[figure]
         return difference.mean < 0 and is_clear(difference, own.exact and others.exact)
 
-    def _headline(self) -> Headline:
+    def _criterion(self) -> Criterion:
         """The fleet's total cost, or with no fleet the wait where it varies most."""
         samples = list(self._samples.values())
         shared = [at for at in samples[0].stations if all(at in each.stations for each in samples)]
         if self.has_fleet or not shared:
-            return Headline(None, TOTAL_COST)
+            return Criterion(None, TOTAL_COST)
 
-        def spread(headline: Headline) -> float:
-            means = [each.at(headline.station)[headline.figure].mean for each in samples]
+        def spread(criterion: Criterion) -> float:
+            means = [each.at(criterion.station)[criterion.figure].mean for each in samples]
             known = [mean for mean in means if not math.isnan(mean)]
             return max(known) - min(known) if known else -1
 
-        wait = max((Headline(station, "wait_min") for station in shared), key=spread)
-        loss = max((Headline(station, "lost_share") for station in shared), key=spread)
+        wait = max((Criterion(station, "wait_min") for station in shared), key=spread)
+        loss = max((Criterion(station, "lost_share") for station in shared), key=spread)
         return wait if spread(wait) > 0 or spread(loss) <= 0 else loss
 
     def _failures(self, variant: Variant) -> list[Failure]:

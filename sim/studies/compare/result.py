@@ -128,7 +128,7 @@ class Comparison(Result):
         }
 
     def _content(self) -> dict[str, Any]:
-        station, figure = self._ranking.headline
+        station, figure = self._ranking.criterion
         return {
             "best": self.best,
             "ranked_on": {"figure": figure, "station": station},
@@ -163,9 +163,9 @@ class Comparison(Result):
         return " ".join(filter(None, sentences))
 
     @cached_property
-    def _headline(self) -> tuple[str | None, str]:
+    def _criterion(self) -> tuple[str | None, str]:
         """As a sentence names it: the total is the bill where nothing else has a price."""
-        station, figure = self._ranking.headline
+        station, figure = self._ranking.criterion
         is_bill = station is None and all(
             sample.metrics[figure].mean == sample.metrics["cost_per_day"].mean
             for sample in self._samples.values()
@@ -173,7 +173,7 @@ class Comparison(Result):
         return station, "cost_per_day" if is_bill else figure
 
     def _verdict_sentence(self) -> str:
-        ranking, (station, figure) = self._ranking, self._headline
+        ranking, (station, figure) = self._ranking, self._criterion
         what = wording.noun(figure)[0].removeprefix("the ")
         what += "" if station is None else f" at station {station}"
         if station is None and not ranking.has_fleet:
@@ -207,7 +207,7 @@ class Comparison(Result):
 
     def _effects_sentence(self) -> str:
         ranking = self._ranking
-        if not ranking.rivals or (self._headline[0] is None and not ranking.has_fleet):
+        if not ranking.rivals or (self._criterion[0] is None and not ranking.has_fleet):
             return ""
         ranked = sorted(ranking.rivals, key=ranking.score)
         shown = [each for each in (ranking.best, ranked[0], ranked[-1]) if each in ranked]
@@ -215,7 +215,7 @@ class Comparison(Result):
         return f"Against {ranking.first.name}, {'; '.join(effects)}."
 
     def _effects(self, variant: Variant) -> str:
-        station, figure = self._headline
+        station, figure = self._criterion
         own = self._samples[variant].differences(self._samples[self._ranking.first], station)
         unit = self.scenario.settings.currency if station is None else ""
         effects = [wording.change(figure, own[figure], unit)]

@@ -6,7 +6,7 @@ uses, and no subset has a better one. So each plan settles many sets, and bounds
 
 from typing import NamedTuple
 
-from sim.studies.locate.choices import Choice, Effort, SiteSet, Siting
+from sim.studies.locate.choices import Choice, PlanEffort, SiteSet, Siting
 
 _BATCH = 4  # sets planned at a time; fixed, so that no result depends on the workers
 
@@ -19,7 +19,7 @@ class Branch(NamedTuple):
     bound: Choice  # the plan for some larger set
 
 
-def search_every_set(siting: Siting, everything: Choice, largest: int, effort: Effort) -> None:
+def search_every_set(siting: Siting, everything: Choice, largest: int, effort: PlanEffort) -> None:
     """Find the best set, and the best of each size up to `largest` and to one more than it has."""
     planned = [(siting.candidates, everything)]
     _search(siting, planned, largest, effort)
@@ -28,7 +28,7 @@ def search_every_set(siting: Siting, everything: Choice, largest: int, effort: E
 
 
 def _search(
-    siting: Siting, planned: list[tuple[SiteSet, Choice]], largest: int, effort: Effort
+    siting: Siting, planned: list[tuple[SiteSet, Choice]], largest: int, effort: PlanEffort
 ) -> None:
     waiting = _split(Branch(frozenset(), *planned[0]), siting.most_built)
     while waiting:

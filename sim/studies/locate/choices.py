@@ -15,14 +15,14 @@ from sim.studies.running.runner import Runner
 SiteSet = frozenset[int]  # positions among the scenario's sites
 
 
-class Effort(NamedTuple):
+class PlanEffort(NamedTuple):
     """The limits of one search for a plan; with neither, the planner's own."""
 
     seconds: float | None = None
     iterations: int | None = None
 
-    def times(self, factor: int) -> "Effort":
-        return Effort(
+    def times(self, factor: int) -> "PlanEffort":
+        return PlanEffort(
             self.seconds and self.seconds * factor, self.iterations and self.iterations * factor
         )
 
@@ -81,7 +81,7 @@ class Siting:
         return replace(problem, vehicles=tuple(vehicles))
 
     def plan(
-        self, trials: Sequence[tuple[SiteSet, Choice | None, Effort]], label: str
+        self, trials: Sequence[tuple[SiteSet, Choice | None, PlanEffort]], label: str
     ) -> list[Choice]:
         """For each set that may be used, the choice that a search makes of it from some start."""
         seed = self._runner.options.seed

@@ -24,17 +24,17 @@ class Day:
     weight: float  # the share of all working days that it stands for
 
 
-class Days(NamedTuple):
+class DaySample(NamedTuple):
     sampled: list[Day]
     working_days: int  # with orders
     unseen_stores: list[str]  # that order on some day, but on none that is sampled
 
 
-def sample_days(scenario: Scenario, size: int, within_days: int | None) -> Days:
+def sample_days(scenario: Scenario, size: int, within_days: int | None) -> DaySample:
     """The one day of a plan, or with dated orders some days from the lightest to the busiest."""
     orders = _dated_orders(scenario, within_days)
     if not orders:
-        return Days([Day(scenario.plan_date, build_problem(scenario), 1.0)], 1, [])
+        return DaySample([Day(scenario.plan_date, build_problem(scenario), 1.0)], 1, [])
     loads = _loads(orders)
     dates = sorted(orders, key=lambda date: (loads[date], date))
     ranks = np.arange(len(dates))
@@ -58,7 +58,7 @@ def sample_days(scenario: Scenario, size: int, within_days: int | None) -> Days:
         for rank, weight in zip(picked, weights, strict=True)
     ]
     names = [scenario.sites.ids[site] for site in sorted(unseen)]
-    return Days(sorted(sampled, key=lambda day: day.date), len(dates), names)
+    return DaySample(sorted(sampled, key=lambda day: day.date), len(dates), names)
 
 
 def _dated_orders(scenario: Scenario, within_days: int | None) -> dict[datetime.date, Orders]:

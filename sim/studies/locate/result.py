@@ -15,20 +15,20 @@ from sim.studies.evidence.results import Result, figure_frame, frame, with_resul
 from sim.studies.evidence.targets import Target, advice, tightest
 from sim.studies.evidence.verdicts import Judgement
 from sim.studies.locate.choices import Choice
-from sim.studies.locate.days import Days
+from sim.studies.locate.days import DaySample
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class SiteSearch:
     """How the search over sets of sites ended."""
 
     best: Choice
     points: Sequence[Choice]  # the best for each number of sites
     everything: Choice  # with every candidate allowed
-    days: Days
+    days: DaySample
     costs: Mapping[int, float]
     most_built: int
     sets_tried: int
@@ -55,7 +55,7 @@ class Location(Result):
     """
 
     _all_sites: Scenario
-    _search: Search
+    _search: SiteSearch
     _targets: Sequence[Target]
     _judgement: Judgement
     designs: Mapping[str, Design]

@@ -17,8 +17,8 @@ from sim.studies.evidence.targets import Target, known_figures, parse_targets
 from sim.studies.evidence.verdicts import Judgement, judge
 from sim.studies.locate import days as sampling
 from sim.studies.locate.branching import search_every_set
-from sim.studies.locate.choices import Choice, Effort, Siting
-from sim.studies.locate.result import Location, Search
+from sim.studies.locate.choices import Choice, PlanEffort, Siting
+from sim.studies.locate.result import Location, SiteSearch
 from sim.studies.locate.sizing import USUAL_RUNS, size_sites
 from sim.studies.locate.thinning import improve, level, thin_out
 from sim.studies.running.long_run import settled, with_rare_events
@@ -152,7 +152,7 @@ def _candidates(scenario: Scenario) -> dict[int, float]:
 
 def _efforts(
     days: Sequence[sampling.Day], seconds: float | None, iterations: int | None
-) -> tuple[Effort, Effort]:
+) -> tuple[PlanEffort, PlanEffort]:
     """For a full search for one day's plan, and for trying one set on that day."""
     stores = max(len(day.problem.stores) for day in days)
     step_s = seconds and seconds / _USUAL_STEPS / len(days)
@@ -161,12 +161,12 @@ def _efforts(
         steps = max(iterations // _STEPS_PER_PLAN, min(iterations, 1000))
     elif seconds is None:
         steps = _STEP_ITERATIONS[0] + _STEP_ITERATIONS[1] * min(stores, 500)
-    return Effort(step_s and step_s * _STEPS_PER_PLAN, iterations), Effort(step_s, steps)
+    return PlanEffort(step_s and step_s * _STEPS_PER_PLAN, iterations), PlanEffort(step_s, steps)
 
 
 def _search(
-    siting: Siting, sample: sampling.Days, method: str, full: Effort, step: Effort
-) -> Search:
+    siting: Siting, sample: sampling.DaySample, method: str, full: PlanEffort, step: PlanEffort
+) -> SiteSearch:
     stores = sum(len(day.problem.stores) for day in siting.days)
     is_small = len(siting.candidates) <= _FEW_CANDIDATES and stores <= _FEW_STORES
     covers_all = siting.is_planned and (is_small or method == "exact")
@@ -191,7 +191,7 @@ def _search(
     if not covers_all:
         level(siting, largest, step)
     points = [point for count in range(largest + 1) if (point := siting.best_with(count))]
-    return Search(
+    return SiteSearch(
         best=siting.best,
         points=points,
         everything=everything,
@@ -205,7 +205,12 @@ def _search(
 
 
 def _plan_of_first_day(
-    runner: Runner, scenario: Scenario, siting: Siting, best: Choice, method: str, effort: Effort
+    runner: Runner,
+    scenario: Scenario,
+    siting: Siting,
+    best: Choice,
+    method: str,
+    effort: PlanEffort,
 ) -> Plan:
     """The plan that `plan` would make with those sites; the sampled days need not have its day."""
     for day, plan in zip(siting.days, best.plans, strict=True):
@@ -218,7 +223,7 @@ def _plan_of_first_day(
 
 
 def _conclude(
-    runner: Runner, scenario: Scenario, search: Search, plan: Plan, targets: Sequence[Target]
+    runner: Runner, scenario: Scenario, search: SiteSearch, plan: Plan, targets: Sequence[Target]
 ) -> Location:
     ids = scenario.sites.ids
     built = [ids[site] for site in sorted(search.best.built)]

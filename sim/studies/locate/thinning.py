@@ -3,7 +3,7 @@
 The screen proposes each step, and the planner settles it, starting from the routes in hand.
 """
 
-from sim.studies.locate.choices import Choice, Effort, SiteSet, Siting
+from sim.studies.locate.choices import Choice, PlanEffort, SiteSet, Siting
 from sim.studies.locate.screening import Screen
 
 _MOST_ROUNDS = 6
@@ -11,7 +11,7 @@ _IDLE_ROUNDS = 2  # without a better set, after which the search ends
 _ONE_AT_A_TIME_BELOW = 30  # sites; more are dropped several at a step
 
 
-def thin_out(siting: Siting, everything: Choice, effort: Effort) -> None:
+def thin_out(siting: Siting, everything: Choice, effort: PlanEffort) -> None:
     """Go from all the sites that a plan can use towards none, while every store stays served."""
     current = everything
     if current.used != current.built:
@@ -28,7 +28,7 @@ def thin_out(siting: Siting, everything: Choice, effort: Effort) -> None:
         current = min(found, key=lambda choice: choice.rank)
 
 
-def improve(siting: Siting, everything: Choice, effort: Effort) -> None:
+def improve(siting: Siting, everything: Choice, effort: PlanEffort) -> None:
     """Try the most promising changes to the best set, until they stop paying."""
     idle = 0
     tried: set[SiteSet] = set()
@@ -52,7 +52,7 @@ def improve(siting: Siting, everything: Choice, effort: Effort) -> None:
             return
 
 
-def level(siting: Siting, largest: int, effort: Effort) -> None:
+def level(siting: Siting, largest: int, effort: PlanEffort) -> None:
     """Give every other size the best routes to start from, so that the curve compares sites."""
     best = siting.best
     assert best is not None

@@ -11,13 +11,13 @@ from scenarios.settings.stations import StationTraffic
 from scenarios.sites import ArrivalLog
 from sim.world.run.context import Context
 from sim.world.run.days import midnight_min
-from sim.world.stations.site import Arrival
+from sim.world.stations.site import SiteArrival
 
 _COPY_SPREAD_MIN = 60  # copies of a logged arrival come within the same hour on the clock
 _HOURS = np.arange(25.0)
 
 
-def other_customers(context: Context, station: str, end_min: float) -> Iterator[Arrival]:
+def other_customers(context: Context, station: str, end_min: float) -> Iterator[SiteArrival]:
     """A station's customers in order, as far as they come before `end_min`."""
     traffic, log = (
         context.scenario.refill_site(station).traffic,
@@ -41,7 +41,7 @@ def other_customers(context: Context, station: str, end_min: float) -> Iterator[
         counted = is_tallied and context.days.counts(day)
         columns = times_min[times_min < end_min], socs, patiences_min
         for time_min, soc, patience_min in zip(*(each.tolist() for each in columns), strict=False):
-            yield Arrival(time_min, soc, counted, patience_min=patience_min)
+            yield SiteArrival(time_min, soc, counted, patience_min=patience_min)
 
 
 def _usual_socs(

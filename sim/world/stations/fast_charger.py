@@ -10,7 +10,7 @@ from sim.world.energy.chargers import Charge, Chargers
 from sim.world.energy.packs import Pack, Packs
 from sim.world.energy.tariff import Tariff
 from sim.world.run.context import Context
-from sim.world.stations.site import Arrival, RefillSite
+from sim.world.stations.site import RefillSite, SiteArrival
 from sim.world.stations.tally import StationTally
 
 
@@ -22,7 +22,7 @@ class FastCharger(RefillSite):
     def __init__(self, context: Context, site: int, packs: Packs, tariff: Tariff) -> None:
         super().__init__(context, site)
         self.settings = own = context.scenario.charger(self.id)
-        self._chargers: Chargers[Arrival] = Chargers(
+        self._chargers: Chargers[SiteArrival] = Chargers(
             self._agenda, None, own.site_kw, own.efficiency, self._pay, self._end_stage
         )
         self.tally = StationTally(
@@ -32,7 +32,7 @@ class FastCharger(RefillSite):
         self._tariff = tariff
         self._curve = charging_curve(own, 1.0)  # in shares of a vehicle's full power
         self._usual_pack = packs.make()  # of another customer
-        self._goals_kwh: dict[Arrival, float] = {}  # the level at which each frees its plug
+        self._goals_kwh: dict[SiteArrival, float] = {}  # the level at which each frees its plug
         self._energy_cost = 0.0
         self._serve()
 
@@ -56,7 +56,7 @@ class FastCharger(RefillSite):
     def _is_working(self) -> bool:
         return bool(self._goals_kwh)
 
-    def _wanted_kwh(self, arrival: Arrival) -> float:
+    def _wanted_kwh(self, arrival: SiteArrival) -> float:
         capacity_kwh = (arrival.pack or self._usual_pack).capacity_kwh
         return min(arrival.wanted_kwh, (1 - arrival.soc_in) * capacity_kwh)
 
@@ -73,7 +73,7 @@ class FastCharger(RefillSite):
     def _stock(self) -> tuple[float, float]:
         return math.nan, max(self._chargers.kw, 0.0)
 
-    def _start(self, arrival: Arrival) -> None:
+    def _start(self, arrival: SiteArrival) -> None:
         arrival.start_min = self._agenda.now
         if arrival.pack:
             arrival.depth, arrival.wear_cost = self._packs.end_cycle(arrival.pack)
@@ -88,14 +88,14 @@ class FastCharger(RefillSite):
         arrival.cost = arrival.received_kwh * self.settings.price_kwh
         self._agenda.at(arrival.start_min + self.settings.connect_min, self._connect, arrival)
 
-    def _connect(self, arrival: Arrival) -> None:
+    def _connect(self, arrival: SiteArrival) -> None:
         if stage := self._stage(arrival, _pack(arrival).level_kwh):
             self._chargers.request(Charge(arrival, _pack(arrival), *stage))
         else:
             self._unplug(arrival)
         self._serve()
 
-    def _end_stage(self, charge: Charge[Arrival]) -> None:
+    def _end_stage(self, charge: Charge[SiteArrival]) -> None:
         if stage := self._stage(charge.owner, charge.target_kwh):
             self._chargers.adjust(charge, *stage)
         else:
@@ -103,7 +103,7 @@ class FastCharger(RefillSite):
             self._unplug(charge.owner)
         self._serve()
 
-    def _stage(self, arrival: Arrival, level_kwh: float) -> tuple[float, float] | None:
+    def _stage(self, arrival: SiteArrival, level_kwh: float) -> tuple[float, float] | None:
         """The grid power at this level and the level until which it holds; `None` at the goal."""
         for end_soc, share in self._curve:
             end_kwh = min(end_soc * _pack(arrival).capacity_kwh, self._goals_kwh[arrival])
@@ -112,7 +112,7 @@ class FastCharger(RefillSite):
                 return kw / self.settings.efficiency, end_kwh
         return None
 
-    def _unplug(self, arrival: Arrival) -> None:
+    def _unplug(self, arrival: SiteArrival) -> None:
         pack = _pack(arrival)
         pack.level_kwh = pack.issued_kwh = self._goals_kwh.pop(arrival)
         if arrival.counted:
@@ -122,7 +122,7 @@ class FastCharger(RefillSite):
             )
         self._let_go(arrival)
 
-    def _pay(self, charge: Charge[Arrival], from_kwh: float, end_min: float) -> None:
+    def _pay(self, charge: Charge[SiteArrival], from_kwh: float, end_min: float) -> None:
         arrival, start_min = charge.owner, charge.since_min
         if arrival.counted:
             self._energy_cost += self._tariff.cost(charge.kw, start_min, end_min)
@@ -135,6 +135,6 @@ class FastCharger(RefillSite):
             ))  # fmt: skip
 
 
-def _pack(arrival: Arrival) -> Pack:
+def _pack(arrival: SiteArrival) -> Pack:
     assert arrival.pack is not None
     return arrival.pack

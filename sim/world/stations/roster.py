@@ -14,7 +14,7 @@ from sim.world.run.records import COLUMNS
 from sim.world.stations.closures import keep_hours, schedule_outages
 from sim.world.stations.customers import other_customers
 from sim.world.stations.fast_charger import FastCharger
-from sim.world.stations.site import Arrival, RefillSite
+from sim.world.stations.site import RefillSite, SiteArrival
 from sim.world.stations.station import Station
 
 _START, _END = (COLUMNS["swaps"].index(name) for name in ("start_min", "end_min"))
@@ -56,7 +56,7 @@ class Roster:
             schedule_outages(self._context, station, day + 1)
         self._context.call_at(midnight_min(day + 1), partial(self._end_day, day))
 
-    def call_at(self, station: RefillSite, arrival: Arrival, patience_min: float) -> Process:
+    def call_at(self, station: RefillSite, arrival: SiteArrival, patience_min: float) -> Process:
         """Ends when a truck is served or has left."""
         assert arrival.done is not None
         arrival.patience_min = patience_min

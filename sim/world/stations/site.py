@@ -17,7 +17,7 @@ from sim.world.stations.tally import StationTally
 
 
 @dataclass(slots=True, eq=False)
-class Arrival:
+class SiteArrival:
     """A vehicle at a site. Other customers have no name, no `done` and at first no pack."""
 
     arrive_min: float
@@ -63,8 +63,8 @@ class RefillSite(ABC):
         self._context = context
         self._agenda = Agenda(context.env)
         self._is_recorded = bool(context.rows)
-        self._customers: Iterator[Arrival] = iter(())
-        self._queue: deque[Arrival] = deque()
+        self._customers: Iterator[SiteArrival] = iter(())
+        self._queue: deque[SiteArrival] = deque()
         self._in_hours = self._is_serving = not is_closed  # at the agenda's time
         # Clocks that run while the head of the queue lacks a pack, or waits out an outage.
         self._packless_min = self._outage_min = self._clocked_min = 0.0
@@ -80,7 +80,7 @@ class RefillSite(ABC):
         return bool(self.queue) or self._is_working()
 
     @property
-    def queue(self) -> deque[Arrival]:
+    def queue(self) -> deque[SiteArrival]:
         self._agenda.catch_up()
         return self._queue
 
@@ -93,12 +93,12 @@ class RefillSite(ABC):
     def expected_wait_min(self) -> float:
         """Roughly how long a vehicle that came now would wait for a pack or a plug."""
 
-    def admit(self, customers: Iterator[Arrival]) -> None:
+    def admit(self, customers: Iterator[SiteArrival]) -> None:
         """Expect these other customers, who are given in order of arrival."""
         self._customers = customers
         self._expect_customer()
 
-    def call(self, truck: Arrival) -> None:
+    def call(self, truck: SiteArrival) -> None:
         """Let a truck be served, queue or leave. Its `done` succeeds when it can drive on."""
         self._agenda.catch_up()
         self._agenda.watchers += 1
@@ -130,14 +130,14 @@ class RefillSite(ABC):
     def _can_start(self) -> bool: ...
 
     @abstractmethod
-    def _start(self, arrival: Arrival) -> None:
+    def _start(self, arrival: SiteArrival) -> None:
         """Begin to serve a vehicle, and `_let_go` of it when that is done."""
 
     @abstractmethod
     def _is_working(self) -> bool: ...
 
     @abstractmethod
-    def _wanted_kwh(self, arrival: Arrival) -> float:
+    def _wanted_kwh(self, arrival: SiteArrival) -> float:
         """The least that serving it would give."""
 
     @abstractmethod
@@ -155,7 +155,7 @@ class RefillSite(ABC):
         if customer := next(self._customers, None):
             self._agenda.at(customer.arrive_min, self._arrive, customer)
 
-    def _arrive(self, arrival: Arrival) -> None:
+    def _arrive(self, arrival: SiteArrival) -> None:
         """Only trucks wait for the site to open."""
         if arrival.counted:
             self.tally.arrivals += 1
@@ -191,7 +191,7 @@ class RefillSite(ABC):
             self.send_queue_away()
         self._serve()
 
-    def _join_queue(self, arrival: Arrival) -> None:
+    def _join_queue(self, arrival: SiteArrival) -> None:
         self._run_clocks()
         arrival.is_waiting = True
         arrival.packless_mark_min, arrival.outage_mark_min = self._packless_min, self._outage_min
@@ -207,7 +207,7 @@ class RefillSite(ABC):
             self._outage_min += now - self._clocked_min
         self._clocked_min = now
 
-    def _end_wait(self, arrival: Arrival) -> Arrival:
+    def _end_wait(self, arrival: SiteArrival) -> SiteArrival:
         arrival.is_waiting = False
         if arrival.counted:
             self.tally.add_wait(
@@ -218,17 +218,17 @@ class RefillSite(ABC):
             )
         return arrival
 
-    def _lose_patience(self, arrival: Arrival) -> None:
+    def _lose_patience(self, arrival: SiteArrival) -> None:
         if arrival.is_waiting:
             self._queue.remove(arrival)
             self._leave(arrival)
             self._serve()
 
-    def _leave(self, arrival: Arrival) -> None:
+    def _leave(self, arrival: SiteArrival) -> None:
         arrival.is_waiting = False
         self._let_go(arrival)
 
-    def _let_go(self, arrival: Arrival) -> None:
+    def _let_go(self, arrival: SiteArrival) -> None:
         if arrival.done:
             self._agenda.watchers -= 1
             arrival.done.succeed()

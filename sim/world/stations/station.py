@@ -8,7 +8,7 @@ from sim.world.energy.packs import Pack, Packs
 from sim.world.energy.tariff import Tariff
 from sim.world.run.context import Context
 from sim.world.stations.rack import Rack
-from sim.world.stations.site import Arrival, RefillSite
+from sim.world.stations.site import RefillSite, SiteArrival
 from sim.world.stations.tally import StationTally
 
 
@@ -54,7 +54,7 @@ class Station(RefillSite):
     def _is_working(self) -> bool:
         return bool(self._in_lanes) or any(self.rack.charging)
 
-    def _wanted_kwh(self, arrival: Arrival) -> float:
+    def _wanted_kwh(self, arrival: SiteArrival) -> float:
         pack_kwh = self._packs.new_kwh * self._context.settings.wear.health
         return max(self.settings.ready_soc - arrival.soc_in, 0.0) * pack_kwh
 
@@ -65,7 +65,7 @@ class Station(RefillSite):
     def _stock(self) -> tuple[float, float]:
         return self.rack.ready if self.settings.packs else math.nan, self.rack.charging.kw()
 
-    def _start(self, arrival: Arrival) -> None:
+    def _start(self, arrival: SiteArrival) -> None:
         now = arrival.start_min = self._agenda.now
         fresh = self.rack.take()
         self.tally.most_packs = self.rack.size
@@ -102,19 +102,19 @@ class Station(RefillSite):
             self.rack.put(spent, arrival.counted)
             self._let_go(arrival)
 
-    def _free_lane(self, arrival: Arrival) -> None:
+    def _free_lane(self, arrival: SiteArrival) -> None:
         assert arrival.handed_in is not None
         self._in_lanes.remove(arrival.handed_in)
         self.rack.put(arrival.handed_in, arrival.counted)
         self._let_go(arrival)
         self._serve()
 
-    def _leave(self, arrival: Arrival) -> None:
+    def _leave(self, arrival: SiteArrival) -> None:
         if self._is_recorded:
             self._record(arrival, self._agenda.now, arrival.soc_in, "left")
         super()._leave(arrival)
 
-    def _record(self, arrival: Arrival, end_min: float, soc_out: float, outcome: str) -> None:
+    def _record(self, arrival: SiteArrival, end_min: float, soc_out: float, outcome: str) -> None:
         self._context.rows["swaps"].append((
             self._context.rep, self.id, arrival.vehicle, arrival.arrive_min, arrival.start_min,
             end_min, arrival.soc_in, soc_out, arrival.cost, outcome,

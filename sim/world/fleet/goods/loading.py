@@ -15,7 +15,7 @@ from sim.world.fleet.routes.subfleet import Subfleet
 NO_ROOM = "no room on the truck"
 
 
-class Load(NamedTuple):
+class LoadedRoute(NamedTuple):
     """A route with one day's goods. It has no legs if there are none."""
 
     legs: list[Leg]
@@ -44,7 +44,7 @@ class Shortfall(NamedTuple):
 class Loading(NamedTuple):
     """How a day's goods were shared out. Lists are by route."""
 
-    loads: list[Load]
+    loads: list[LoadedRoute]
     leftovers: dict[int, list[Leftover]]
     shortfalls: list[Shortfall]
     due: frozenset[int]  # the stores with an order of this day
@@ -60,7 +60,7 @@ class Loader:
         self.routing = routing
         self._latest: tuple[list[bytes], Loading] | None = None
         self._subfleets: Sequence[Subfleet] = ()
-        self._loads = [Load([])] * len(routing.routes)
+        self._loads = [LoadedRoute([])] * len(routing.routes)
         self._goods: tuple[Floats, Floats] | None = None
 
     def load(self, subfleets: Sequence[Subfleet], deliveries: Backlog, pickups: Backlog) -> Loading:
@@ -108,7 +108,7 @@ class Loader:
             carried=(undelivered, uncollected),
         )
 
-    def _lay_out_routes(self, drops: Floats, pickups: Floats) -> list[Load]:
+    def _lay_out_routes(self, drops: Floats, pickups: Floats) -> list[LoadedRoute]:
         routing, changes = self.routing, [1] * len(self.routing.routes)
         if self._goods is not None:
             is_changed = (drops != self._goods[0]) | (pickups != self._goods[1])
@@ -139,7 +139,7 @@ class Loader:
 
 def _lay_out(
     route: Itinerary, subfleet: Subfleet, goods: list[tuple[list[float], list[float]]]
-) -> Load:
+) -> LoadedRoute:
     """Stores that get and send nothing are skipped, and so is the reload for an empty trip."""
     vehicle, calls, charges_kwh = subfleet.vehicle, iter(goods), iter(route.charge_kwh)
     stops: list[Stop] = []
@@ -152,13 +152,13 @@ def _lay_out(
         stops += trip
         served += stores
     if not served:
-        return Load([])
+        return LoadedRoute([])
     stops.append(Stop(vehicle.depot, "home"))
     depart_min = route.depart_min
     # Where goods come later than the plan expected, the shift starts later if it may.
     if subfleet.waits_for_goods and (ready_min := goods_ready_min(stops)) > route.ready_min:
         depart_min = max(depart_min, min(ready_min, vehicle.latest_start_min))
-    return Load(subfleet.legs.lay_out(vehicle.depot, stops), served < len(goods), depart_min)
+    return LoadedRoute(subfleet.legs.lay_out(vehicle.depot, stops), served < len(goods), depart_min)
 
 
 def _trip_stops(

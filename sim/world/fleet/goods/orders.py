@@ -10,7 +10,7 @@ from planner.model.driving import SLACK
 from scenarios.cargo import WEIGHT
 from scenarios.orders import Orders
 from sim.world.fleet.books.tally import NO_TRUCK, FleetTally
-from sim.world.fleet.goods.loading import NO_ROOM, Leftover, Load, Loader
+from sim.world.fleet.goods.loading import NO_ROOM, Leftover, LoadedRoute, Loader
 from sim.world.fleet.goods.packing import Backlog
 from sim.world.fleet.routes.legs import Stop
 from sim.world.fleet.routes.routing import Routing
@@ -25,7 +25,7 @@ class Shipment:
     day: int
     routing: Routing
     trucks: Sequence[int]
-    loads: list[Load]
+    loads: list[LoadedRoute]
     on_time: set[int]  # stores whose order of this day may yet be served in full
     leftovers: dict[int, list[Leftover]]
     short_routes: set[int] = field(default_factory=set)  # those that have missed an order

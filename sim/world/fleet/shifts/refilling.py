@@ -11,7 +11,7 @@ from scenarios.clock import DAY_MIN
 from sim.world.fleet.drivers.driver import Driver
 from sim.world.fleet.routes.legs import Stop
 from sim.world.run.context import TOLERANCE_MIN
-from sim.world.stations.site import Arrival, RefillSite
+from sim.world.stations.site import RefillSite, SiteArrival
 
 _LONGEST_WAIT_MIN = DAY_MIN  # after this a driver gives up on any site
 
@@ -64,10 +64,10 @@ def _planned_opening_min(driver: Driver, site: int) -> float:
     return max(windows[0][0], driver.route.refill_starts_min.get(site, -math.inf)) + TOLERANCE_MIN
 
 
-def _arrival(env: simpy.Environment, driver: Driver, stop: Stop) -> Arrival:
+def _arrival(env: simpy.Environment, driver: Driver, stop: Stop) -> SiteArrival:
     truck, pack, subfleet = driver.truck, driver.truck.pack, driver.day.subfleet
     soc = pack.level_kwh / pack.capacity_kwh
-    arrival = Arrival(env.now, soc, driver.day.is_counted, truck.name, pack, env.event())
+    arrival = SiteArrival(env.now, soc, driver.day.is_counted, truck.name, pack, env.event())
     if stop.kind == "station":
         arrival.rates, arrival.deep_soc = subfleet.vehicle.rates, subfleet.deep_soc
     else:
@@ -76,7 +76,7 @@ def _arrival(env: simpy.Environment, driver: Driver, stop: Stop) -> Arrival:
     return arrival
 
 
-def _settle(driver: Driver, site: RefillSite, arrival: Arrival) -> None:
+def _settle(driver: Driver, site: RefillSite, arrival: SiteArrival) -> None:
     """Take the pack or the charge, pay, and drive off."""
     assert arrival.pack is not None
     truck, logbook, totals = driver.truck, driver.logbook, driver.logbook.totals
