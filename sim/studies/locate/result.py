@@ -15,25 +15,10 @@ from sim.studies.evidence.results import Result, figure_frame, frame, with_resul
 from sim.studies.evidence.targets import Target, advice, tightest
 from sim.studies.evidence.verdicts import Judgement
 from sim.studies.locate.choices import Choice
-from sim.studies.locate.days import DaySample
+from sim.studies.locate.search import SiteSearch
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True, eq=False)
-class SiteSearch:
-    """How the search over sets of sites ended."""
-
-    best: Choice
-    points: Sequence[Choice]  # the best for each number of sites
-    everything: Choice  # with every candidate allowed
-    days: DaySample
-    costs: Mapping[int, float]
-    most_built: int
-    sets_tried: int
-    is_complete: bool  # whether every set was planned or ruled out
-    is_exact: bool  # whether each plan is proven
 
 
 @with_result_help

@@ -16,11 +16,10 @@ from sim.studies.capacity.designs import equipped
 from sim.studies.evidence.targets import Target, known_figures, parse_targets
 from sim.studies.evidence.verdicts import Judgement, judge
 from sim.studies.locate import days as sampling
-from sim.studies.locate.branching import search_every_set
 from sim.studies.locate.choices import Choice, PlanEffort, Siting
-from sim.studies.locate.result import Location, SiteSearch
+from sim.studies.locate.result import Location
+from sim.studies.locate.search import USUAL_STEPS, SiteSearch, search_sites, share_effort
 from sim.studies.locate.sizing import USUAL_RUNS, size_sites
-from sim.studies.locate.thinning import improve, level, thin_out
 from sim.studies.running.long_run import settled, with_rare_events
 from sim.studies.running.options import (
     check_inputs,
@@ -35,12 +34,6 @@ from sim.studies.running.runner import Runner
 from sim.world import ChargingRule, SwapPolicy
 
 METHODS = ("ga-aco", "exact")
-
-# Up to these sizes, every set is accounted for.
-_FEW_CANDIDATES, _FEW_STORES = 12, 60
-_STEP_ITERATIONS = 10_000, 100  # for one set: so many, and so many more for each store
-_STEPS_PER_PLAN = 30  # a full search for a plan is worth about so many of those
-_USUAL_STEPS = 250  # in all, those of the full searches included
 
 
 @with_options_help
@@ -102,13 +95,13 @@ def locate(
     with Runner(options) as runner:
         most_built = len(costs) if max_stations is None else min(max_stations, len(costs))
         siting = Siting(runner, sample.sampled, costs, most_built, method)
-        full, step = _efforts(sample.sampled, seconds, iterations)
-        searches_s = _USUAL_STEPS * sum(
+        full, step = share_effort(sample.sampled, seconds, iterations)
+        searches_s = USUAL_STEPS * sum(
             search_s(len(day.problem.stores), *step) for day in sample.sampled
         )
         runs = 1 + (USUAL_RUNS if goals else 0)
         runner.progress.expect(searches_s + runs * options.work_s(scenario))
-        search = _search(siting, sample, method, full, step)
+        search = search_sites(siting, sample, method, full, step)
         plan = _plan_of_first_day(runner, scenario, siting, search.best, method, full)
         return _conclude(runner, scenario, search, plan, goals)
 
@@ -148,60 +141,6 @@ def _candidates(scenario: Scenario) -> dict[int, float]:
         first = "" if costs else "Add them as sites of kind station or charger. "
         raise InputError(f"{sites.source} has no candidates to choose from. {first}{remedy}")
     return {site: cost for site, cost in costs.items() if cost is not None}
-
-
-def _efforts(
-    days: Sequence[sampling.Day], seconds: float | None, iterations: int | None
-) -> tuple[PlanEffort, PlanEffort]:
-    """For a full search for one day's plan, and for trying one set on that day."""
-    stores = max(len(day.problem.stores) for day in days)
-    step_s = seconds and seconds / _USUAL_STEPS / len(days)
-    steps = None
-    if iterations is not None:
-        steps = max(iterations // _STEPS_PER_PLAN, min(iterations, 1000))
-    elif seconds is None:
-        steps = _STEP_ITERATIONS[0] + _STEP_ITERATIONS[1] * min(stores, 500)
-    return PlanEffort(step_s and step_s * _STEPS_PER_PLAN, iterations), PlanEffort(step_s, steps)
-
-
-def _search(
-    siting: Siting, sample: sampling.DaySample, method: str, full: PlanEffort, step: PlanEffort
-) -> SiteSearch:
-    stores = sum(len(day.problem.stores) for day in siting.days)
-    is_small = len(siting.candidates) <= _FEW_CANDIDATES and stores <= _FEW_STORES
-    covers_all = siting.is_planned and (is_small or method == "exact")
-    [everything] = siting.plan([(siting.candidates, None, full)], "Planning with every site")
-    largest = min(len(everything.used) + 1, siting.most_built)
-    if covers_all:
-        search_every_set(siting, everything, largest, step)
-    else:
-        thin_out(siting, everything, step)
-        improve(siting, everything, step)
-    assert siting.best is not None
-    if method != "exact":
-        sites, long = siting.best.built, step.times(_STEPS_PER_PLAN)
-        trials = [(sites, None, full), (sites, siting.best, full if covers_all else long)]
-        siting.plan(trials, "Planning the best sites")
-    if not covers_all:
-        # Better routes may favour other sites, and the last sets differ by less than plans do.
-        improve(siting, everything, step)
-        finalists = [(each.built, each, long) for each in siting.leaders(2)]
-        siting.plan(finalists, "Planning the best sites")
-    largest = min(max(largest, len(siting.best.built) + 1), siting.most_built)
-    if not covers_all:
-        level(siting, largest, step)
-    points = [point for count in range(largest + 1) if (point := siting.best_with(count))]
-    return SiteSearch(
-        best=siting.best,
-        points=points,
-        everything=everything,
-        days=sample,
-        costs=siting.costs,
-        most_built=siting.most_built,
-        sets_tried=len(siting.tried),
-        is_complete=covers_all,
-        is_exact=method == "exact",
-    )
 
 
 def _plan_of_first_day(

@@ -7,7 +7,7 @@ import pytest
 import sim
 from scenarios import InputError, build_scenario, load_scenario
 from sim.cli import main
-from sim.studies.locate import study
+from sim.studies.locate import search
 from sim.studies.locate.days import sample_days
 from sim.studies.running.planning import PlanRequest
 from tests.sim.studies.cases import fleet
@@ -40,7 +40,7 @@ def test_the_choice_and_the_curve_equal_those_over_every_set(seed, monkeypatch):
     assert "proven by the exact" in proven.answer
     for size, total in proven.curve[["stations", "total_per_day"]].to_numpy():
         assert total == pytest.approx(optima[int(size)][1], abs=0.006)
-    monkeypatch.setattr(study, "_FEW_CANDIDATES", 0)  # the search for large cases
+    monkeypatch.setattr(search, "_FEW_CANDIDATES", 0)  # the search for large cases
     for found in (proven, sim.locate(scenario, **QUICK)):
         assert (len(found.plan.unserved), found.total_per_day) == pytest.approx(min(optima))
 
