@@ -181,11 +181,13 @@ class Location(Result):
         sentences = [
             self._choice_sentence(),
             self._left_out_sentence(),
+            self._first_day_sentence(),
             self._neighbours_sentence(),
             self._standing_sentence(),
             self._days_sentence(),
             self._world_sentence(),
             self._owner_sentence(),
+            *self._caveats([self._sample]),
         ]
         return " ".join(filter(None, sentences))
 
@@ -208,10 +210,14 @@ class Location(Result):
             f"{best.site_cost:,.2f}."
         )
 
+    @property
+    def _left_out(self) -> list[str]:
+        """The stores that go unserved on some sampled day."""
+        plans = self._search.best.plans
+        return list(dict.fromkeys(store for plan in plans for store in plan.unserved))
+
     def _left_out_sentence(self) -> str:
-        search = self._search
-        plans = [*search.best.plans, *filter(None, [self.plan])]
-        left = list(dict.fromkeys(store for plan in plans for store in plan.unserved))
+        search, left = self._search, self._left_out
         if not left:
             return ""
         when = " on some days" if len(search.days.sampled) > 1 else ""
@@ -220,6 +226,16 @@ class Location(Result):
             more = f"More than the limit of {counted(search.most_built, 'site')} would serve more."
         stores = counted(len(left), "store")
         return f"That leaves out {stores}{when}: {wording.listing(left)}. {more}"
+
+    def _first_day_sentence(self) -> str:
+        """Where that day was not sampled, nothing is known of what other sites would do on it."""
+        unserved = self.plan.unserved if self.plan else ()
+        if not (left := [store for store in unserved if store not in self._left_out]):
+            return ""
+        return (
+            f"On the first day, which was not sampled, the plan leaves out "
+            f"{counted(len(left), 'store')}: {wording.listing(left)}. Other sites may serve more."
+        )
 
     def _neighbours_sentence(self) -> str:
         best = self._search.best

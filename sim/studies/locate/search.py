@@ -58,8 +58,9 @@ def search_sites(
         thin_out(siting, everything, step)
         improve(siting, everything, step)
     assert siting.best is not None
+    long = step.times(_STEPS_PER_PLAN)
     if method != "exact":
-        sites, long = siting.best.built, step.times(_STEPS_PER_PLAN)
+        sites = siting.best.built
         trials = [(sites, None, full), (sites, siting.best, full if covers_all else long)]
         siting.plan(trials, "Planning the best sites")
     if not covers_all:

@@ -170,3 +170,24 @@ def test_the_command(tmp_path, capsys):
         with pytest.raises(SystemExit) as stop:
             main([*command, "--max-stations", limit, "--json"])
         assert (stop.value.code, json.loads(capsys.readouterr().out)["open"]) == (code, built)
+
+
+def test_the_exact_method_chooses_for_trucks_that_follow_a_swap_rule():
+    found = sim.locate(two_sides({"policy.swap": "reserve"}), method="exact", days=1, workers=1)
+    assert found.ok
+    assert "not a proof" in found.answer
+
+
+def test_no_claim_is_made_about_other_sites_on_a_day_that_was_not_sampled():
+    sites, orders = sites_and_orders(3)
+    orders.loc[0, "id"] = "far"
+    scenario = build_scenario(sites, orders=orders[:3], settings={"roads.detour_factor": 1})
+    found = sim.locate(scenario, sample_days=1, **QUICK | {"days": None})
+    assert (found.open, found.ok) == ((), False)
+    assert "which was not sampled, the plan leaves out 1 store: far." in found.answer
+    assert "serves no more" not in found.answer
+
+
+def test_a_single_replication_of_a_random_world_is_said_to_be_one():
+    found = sim.locate(two_sides({"uncertainty.energy_cv": 0.05}), reps=1, **QUICK)
+    assert "one replication of a random world" in found.answer
