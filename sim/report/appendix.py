@@ -59,7 +59,7 @@ def _plan(run: Run) -> PageTable:
         ]
         for number, route in enumerate(run.manifest["routes"], 1)
     ]
-    headers = ["Route", "Stops, [station]", "Distance, km", "Energy, kWh", "Lowest charge"]
+    headers = ["Route", "Stops, [refill]", "Distance, km", "Energy, kWh", "Lowest charge"]
     return PageTable("The plan", headers, rows, "plan.json", is_folded=True)
 
 
@@ -73,7 +73,7 @@ def _figures(run: Run) -> PageTable:
     figures, where = run.metrics, ""
     if not figures and run.stations:
         station, figures = next(iter(run.stations.items()))
-        where = f" at station {run.place(station)}"
+        where = f" at {run.called(station)}"
     rows: list[list[str | Printed]] = [
         [run.measure(name).heading, name, run.measure(name).read(estimate)]
         for name, estimate in figures.items()

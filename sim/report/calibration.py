@@ -16,6 +16,8 @@ from sim.report import style
 from sim.report.blocks import Chart, PageSection, PageTable, Printed, Trace
 from sim.report.headline import Card, Headline
 from sim.report.page import Page, render_page
+from sim.studies.evidence import wording
+from sim.studies.simulate.sentences import site_noun
 
 _MODEL_NAMES = {"before": "The scenario as it was", "after": "The fit", "constant": "One kWh/km"}
 _CONDITIONS = {
@@ -38,7 +40,8 @@ def render_calibration(result: Calibration, command: str) -> str:
     ]
     facts = [counted(trips.trip_count, "trip")] if trips else []
     if result._arrivals:
-        facts.append(f"arrivals at {counted(len(result._arrivals), 'station')}")
+        noun = site_noun(result.scenario, result._arrivals)
+        facts.append(f"arrivals at {counted(len(result._arrivals), noun)}")
     answer, *detail = result._sentences()
     settings = result.scenario.settings
     return render_page(
@@ -154,13 +157,13 @@ def _arrival_section(result: Calibration) -> PageSection:
     charts = [
         chart
         for number, (station, fit) in enumerate(busiest, 1)
-        for chart in _arrival_charts(number, station, fit)
+        for chart in _arrival_charts(number, wording.site(result.scenario, station), fit)
     ]
-    lead = f"The {len(busiest)} busiest stations." if len(busiest) < len(result._arrivals) else ""
+    lead = f"The {len(busiest)} busiest." if len(busiest) < len(result._arrivals) else ""
     return PageSection("arrivals", "Arrivals", charts, lead)
 
 
-def _arrival_charts(number: int, station: str, fit: ArrivalFit) -> Iterator[Chart]:
+def _arrival_charts(number: int, site: str, fit: ArrivalFit) -> Iterator[Chart]:
     def chart(
         by: str, x: list[int] | list[str], logged: Floats, fitted: Floats, text: str
     ) -> Chart:
@@ -175,7 +178,9 @@ def _arrival_charts(number: int, station: str, fit: ArrivalFit) -> Iterator[Char
             xaxis=style.axis("Hour of the day" if by == "hour" else ""),
             yaxis=style.amount_axis("Arrivals"),
         )
-        return Chart(f"by_{by}_{number}", f"Station {station}, by {by}", text, [figure], False)
+        return Chart(
+            f"by_{by}_{number}", f"{site[0].upper()}{site[1:]}, by {by}", text, [figure], False
+        )
 
     yield chart("hour", list(range(24)), fit.logged_by_hour, fit.fitted_by_hour, "On a mean day.")
     dates = [str(fit.first_date + datetime.timedelta(day)) for day in range(len(fit.counts))]

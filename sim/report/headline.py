@@ -14,7 +14,7 @@ from sim.report.sections.comparison import differences
 _KINDS = {
     "simulation": "Simulation",
     "robustness": "Robustness",
-    "capacity": "Station sizing",
+    "capacity": "{} sizing",
     "hardening": "A safer plan",
     "location": "Where to build",
     "comparison": "Comparison",
@@ -46,7 +46,8 @@ def headline(run: Run) -> Headline:
         "location": _site_cards,
     }
     shown = cards.get(run.study, _simulation_cards)(run)[:_MOST_CARDS]
-    return Headline(_KINDS[run.study], _facts(run), answer, "".join(detail), shown)
+    kind = _KINDS[run.study].format(run.noun(run.stations).capitalize())
+    return Headline(kind, _facts(run), answer, "".join(detail), shown)
 
 
 def _facts(run: Run) -> list[str]:

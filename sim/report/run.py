@@ -13,6 +13,7 @@ from scenarios.clock import DAY_MIN
 from sim.report.labels import Measure, measure
 from sim.report.older_results import complete_manifest, complete_records
 from sim.store import StoredResults
+from sim.studies.simulate.sentences import common_kind
 
 
 class Run:
@@ -101,6 +102,15 @@ class Run:
         """A site's name and id, or its id alone."""
         name = self.sites.get(site_id, {}).get("name")
         return f"{name} ({site_id})" if name and name != site_id else site_id
+
+    def called(self, site_id: str, capital: bool = False) -> str:
+        """`station 18` or `charger C1`, with its name if it has one."""
+        kind = self.sites[site_id]["kind"]
+        return f"{kind.capitalize() if capital else kind} {self.place(site_id)}"
+
+    def noun(self, site_ids: Iterable[str]) -> str:
+        """A comparison's later variants may have sites that are not known here."""
+        return common_kind(self.sites.get(site, {}).get("kind", "site") for site in site_ids)
 
     def truck_label(self, truck: str, vehicle_type: str) -> str:
         """`Truck 3`, or in a mixed fleet `Van 3`."""

@@ -40,7 +40,8 @@ def _chart(run: Run, name: str, bound: float | None) -> Chart:
     figure = cost_against(measure, run.measure("equipment_cost_per_day"), options, bound, label)
     caption = "A mark for each design tried." + whiskers_note(figure, bound is not None)
     if len(run.summary["stations"]) > 1:
-        caption += " Each is built at every station, and shown at its worst."
+        noun = run.noun(run.summary["stations"])
+        caption += f" Each is built at every {noun}, and shown at its worst."
     if len(options) < len(designs):
         caption += " Designs that cannot keep up with their load are left out."
     if name == "wait_min":
@@ -76,7 +77,10 @@ def _designs(run: Run, names: list[str]) -> PageTable:
 
 def _tailored(run: Run) -> PageTable:
     rows = [[run.place(at), str(design_of(own))] for at, own in run.summary["tailored"].items()]
-    return PageTable("Each station sized apart", ["Station", "Design"], rows, "stations.csv")
+    noun = run.noun(run.summary["tailored"])
+    return PageTable(
+        f"Each {noun} sized apart", [noun.capitalize(), "Design"], rows, "stations.csv"
+    )
 
 
 def owner_table(run: Run) -> PageTable:

@@ -48,7 +48,7 @@ def differences(run: Run) -> list[tuple[Measure, Rows]]:
             for name in _fleet_figures(run)
         ]
     places = [
-        (each["name"] + f", station {at}" * (len(each["station_differences"]) > 1), own)
+        (each["name"] + f", {run.noun([at])} {at}" * (len(each["station_differences"]) > 1), own)
         for each in others
         for at, own in each["station_differences"].items()
     ]
@@ -119,7 +119,8 @@ def _table(run: Run) -> PageTable:
         [*labels, *(measure.read(own[measure.name]) for measure in measures)]
         for labels, own in places
     ]
-    headers = ["Variant", *["Station"] * (not run.has_fleet), *(m.heading for m in measures)]
+    noun = run.noun(at for each in variants for at in each["stations"]).capitalize()
+    headers = ["Variant", *[noun] * (not run.has_fleet), *(m.heading for m in measures)]
     names_by_row = [labels[0] for labels, _ in places]
     best = run.summary.get("best")
     marked = names_by_row.index(best) if best in names_by_row else None

@@ -113,15 +113,10 @@ def _stress_table(run: Run) -> PageTable:
     for stress in run.summary["stresses"]:
         name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
         if stress["station"] is not None:
-            name = _closed(run, stress["station"], capital=True)
+            name = f"{run.called(stress['station'], capital=True)} closed"
         rows.append([name, _outcome(stress), _causes(run, stress)])
     headers = ["Stress", "The plan", "What gives way"]
     return PageTable("What breaks first", headers, rows, "stresses.csv")
-
-
-def _closed(run: Run, site: str, capital: bool = False) -> str:
-    kind = run.sites[site]["kind"]
-    return f"{kind.capitalize() if capital else kind} {run.place(site)} closed"
 
 
 def _outcome(stress: dict[str, Any]) -> str:
@@ -146,7 +141,7 @@ def _combinations_table(run: Run) -> PageTable:
     rows = []
     for row in run.summary.get("combinations", ()):
         parts = [wording.stress(name, row[name]) for name in _STRESSES if name in row]
-        parts += [_closed(run, row["station"])] if row["station"] is not None else []
+        parts += [f"{run.called(row['station'])} closed"] if row["station"] is not None else []
         together = wording.sentence(wording.listing(parts)).removesuffix(".")
         rows.append([together, _standing(row).lower(), _causes(run, row)])
     caption = "The mildest combinations found that break the plan. No part breaks it alone."

@@ -41,7 +41,9 @@ def day_chart(run: Run, days: Sequence[int]) -> Chart | None:
         return None
     caption = "Queues count all customers."
     if len(run.stations) > _MOST_PANELS:
-        caption += f" These are the {_MOST_PANELS} stations with the longest waits."
+        caption += (
+            f" These are the {_MOST_PANELS} {run.noun(run.stations)}s with the longest waits."
+        )
     figures = [_day_figure(run, shown, day) for day in days]
     return Chart("stations", "Queues and charged packs", caption, figures)
 
@@ -71,11 +73,7 @@ def _day_figure(run: Run, stocks: dict[str, pd.DataFrame], day: int) -> Figure:
         axes[f"yaxis{suffix}"] = style.axis(
             "Count", domain=domains[panel], range=[0, top * 1.08], tickvals=ticks
         )
-        titles.append(
-            style.panel_title(
-                f"{run.sites[station]['kind'].capitalize()} {run.place(station)}", domains[panel][1]
-            )
-        )
+        titles.append(style.panel_title(run.called(station, capital=True), domains[panel][1]))
     figure = style.figure(
         traces,
         height + 70,
@@ -106,8 +104,9 @@ def _table(run: Run) -> PageTable:
         [run.place(at), _equipment(run.sites[at]), *(m.read(own[m.name]) for m in measures)]
         for at, own in figures.items()
     ]
-    headers = ["Station", "Equipment", *(measure.heading for measure in measures)]
-    return PageTable("Stations that were visited", headers, rows, "summary.json")
+    noun = run.noun(figures).capitalize()
+    headers = [noun, "Equipment", *(measure.heading for measure in measures)]
+    return PageTable(f"{noun}s that were visited", headers, rows, "summary.json")
 
 
 def _equipment(station: dict[str, Any]) -> str:
@@ -163,19 +162,17 @@ def _queues_chart(run: Run) -> Chart | None:
         for _, own in stock.groupby("station")
     )
     longest = pd.concat(peaks).groupby(level=0).max()
-    waits = (swaps["start_min"] - swaps["arrive_min"]).groupby(run.day_of(swaps["arrive_min"]))
-    upper, lower = style.panel_domains([1, 1], 0.1)
-    figure = daily_figure(
-        run,
-        [
-            daily_bars(run, longest, style.TROUBLE, "vehicles at most", "max"),
-            daily_bars(run, waits.mean(), style.BLUE, "min on average", "max") | {"yaxis": "y2"},
-        ],
-        360,
-        yaxis=style.amount_axis(
-            "Queue, vehicles", domain=upper, **style.whole_ticks(longest.max())
-        ),
-        yaxis2=style.amount_axis("Mean wait, min", domain=lower),
-    )
-    caption = f"The longest queue at any station, and the mean wait. {daily_note(run, 'worst')}"
+    bars = [daily_bars(run, longest, style.TROUBLE, "vehicles at most", "max")]
+    axes = {"yaxis": style.amount_axis("Queue, vehicles", **style.whole_ticks(longest.max()))}
+    caption = f"The longest queue at any {run.noun(stock['station'].unique())}"
+    if not swaps.empty:  # a fast charger's customers have no rows, and would seem not to wait
+        waits = (swaps["start_min"] - swaps["arrive_min"]).groupby(run.day_of(swaps["arrive_min"]))
+        bars.append(
+            daily_bars(run, waits.mean(), style.BLUE, "min on average", "max") | {"yaxis": "y2"}
+        )
+        axes["yaxis"]["domain"], lower = style.panel_domains([1, 1], 0.1)
+        axes["yaxis2"] = style.amount_axis("Mean wait, min", domain=lower)
+        caption += ", and the mean wait for a swap"
+    figure = daily_figure(run, bars, 360, **axes)
+    caption += f". {daily_note(run, 'worst')}"
     return Chart("queues", "Queues day by day", caption, [figure], is_wide=False)

@@ -175,7 +175,7 @@ class Comparison(Result):
     def _verdict_sentence(self) -> str:
         ranking, (station, figure) = self._ranking, self._criterion
         what = wording.noun(figure)[0].removeprefix("the ")
-        what += "" if station is None else f" at station {station}"
+        what += "" if station is None else f" at {wording.site(self.scenario, station)}"
         if station is None and not ranking.has_fleet:
             return "The variants have no fleet and no station in common, so none is ranked."
         if not ranking.rivals:
@@ -198,7 +198,8 @@ class Comparison(Result):
         flaws = [failure.text for failure in self._ranking.failures[best]]
         flaws = flaws or common_mishaps(self._samples[best], apart_from=["deep_share"])
         flaws += [
-            f"at station {station} {wording.percent(share)} of {wording.SHARES['lost_share']}"
+            f"at {wording.site(best.scenario, station)} "
+            f"{wording.percent(share)} of {wording.SHARES['lost_share']}"
             for station, figures in self._samples[best].stations.items()
             if not self._ranking.has_fleet
             and (share := figures["lost_share"].mean) > LOSS_LIMIT.bound

@@ -22,6 +22,7 @@ from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.targets import Verdict, advice, check_targets, overall, tightest
 from sim.studies.evidence.verdicts import MISHAPS, Judgement, Rise, common_mishaps, rises
 from sim.studies.harden.margins import Margins
+from sim.studies.simulate.sentences import site_noun
 from sim.world import Job, run_replication
 
 if TYPE_CHECKING:
@@ -235,8 +236,9 @@ class Hardening(Result):
             "load margin": margins.load_margin,
         }
         measures = [f"{wording.percent(share)} {name}" for name, share in shares.items() if share]
-        if tolled := sum(toll > 0 for _, toll in margins.tolls):
-            measures.append(f"swaps steered off {counted(tolled, 'crowded station')}")
+        if tolled := [site for site, toll in margins.tolls if toll > 0]:
+            crowded = f"crowded {site_noun(self.scenario, tolled)}"
+            measures.append(f"trucks steered off {counted(len(tolled), crowded)}")
         return wording.listing(measures) or self._chosen.made
 
 

@@ -16,6 +16,7 @@ from sim.studies.evidence.targets import Target, advice, tightest
 from sim.studies.evidence.verdicts import Judgement
 from sim.studies.locate.choices import Choice
 from sim.studies.locate.search import SiteSearch
+from sim.studies.simulate.sentences import site_noun
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -201,8 +202,7 @@ class Location(Result):
                 f"Build none of the {counted(count, 'candidate')}: the plan costs "
                 f"{self._money(best.total)} a working day without them."
             )
-        kinds = {each["kind"] for each in self._candidates() if each["built"]}
-        noun = (kinds.pop() if len(kinds) == 1 else "site") + "s" * (len(self.open) > 1)
+        noun = site_noun(self.scenario, self.open) + "s" * (len(self.open) > 1)
         named = wording.listing(self.open, most=12)
         return (
             f"Build {noun} {named}, of {counted(count, 'candidate')}: "
@@ -290,8 +290,6 @@ class Location(Result):
     def _owner_sentence(self) -> str:
         if not self.designs:  # until it is sized, a site's equipment has no telling price
             return ""
-        kinds = {each["kind"] for each in self._candidates() if each["built"]}
-        noun = (
-            {"station": "swaps", "charger": "charges"}[kinds.pop()] if len(kinds) == 1 else "calls"
-        )
+        calls = {"station": "swaps", "charger": "charges", "site": "calls"}
+        noun = calls[site_noun(self.scenario, self.open)]
         return owner_sentence(self._accounts, self.scenario.settings.currency, noun)

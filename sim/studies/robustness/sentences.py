@@ -89,5 +89,6 @@ def _cause(outcome: Outcome) -> str:
     check = next(check for check in judgement.checks if not check.holds_on_average)
     mean = judgement.sample.at(check.station).get(check.target.figure, check.estimate).mean
     called, unit = wording.noun(check.target.figure)
-    where = f" at station {check.station}" if check.station else ""
+    scenario = judgement.sample.job.scenario
+    where = f" at {wording.site(scenario, check.station)}" if check.station else ""
     return f"{called}{where} is {wording.value(check.target.figure, mean)} {unit}".strip()

@@ -43,7 +43,7 @@ class Simulation(Result):
 
     legs = _record_table("legs", "A row for each arc driven.")
     swaps = _record_table("swaps", "A row for each station visit.")
-    charges = _record_table("charges", "A row for each stretch of depot charging.")
+    charges = _record_table("charges", "A row for each stretch of a truck's charging.")
     bill = _record_table("bill", "A row for each charge to the fleet.")
     events = _record_table("events", "A row for each thing that did not go to plan.")
     stock = _record_table("stock", "A row for each change in a station's queue and packs.")

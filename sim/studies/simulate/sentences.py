@@ -1,11 +1,12 @@
 """A run in words. Each function gives a sentence or two, or none where there is nothing to say."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
+from scenarios.scenario import Scenario
 from scenarios.wording import counted
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import is_clear, mean_interval
@@ -20,6 +21,16 @@ _IDLE_SHARE = 0.5
 def has_days_off(sample: Sample) -> bool:
     daily, working = (sample.metrics[f"cost_per{kind}_day"].mean for kind in ("", "_working"))
     return not math.isnan(working) and not math.isclose(daily, working)
+
+
+def site_noun(scenario: Scenario, site_ids: Iterable[str]) -> str:
+    return common_kind(scenario.sites.kinds[scenario.sites.index[site]] for site in site_ids)
+
+
+def common_kind(kinds: Iterable[str]) -> str:
+    """`station` or `charger` if all are that, and else `site`."""
+    distinct = set(kinds)
+    return distinct.pop() if len(distinct) == 1 else "site"
 
 
 def cost(sample: Sample) -> str:
@@ -92,7 +103,8 @@ def waits(sample: Sample) -> str:
     else:
         least, most = (f"{waits_min[at]:,.2f}" for at in (served[-1], slowest))
         span = most if least == most else f"{least} to {most}"
-        text = f"No station is clearly the slowest: the mean wait is {span} min"
+        noun = site_noun(sample.job.scenario, served)
+        text = f"No {noun} is clearly the slowest: the mean wait is {span} min"
         slowest = ""
     if losing is None:
         return f"{text}."

@@ -53,13 +53,13 @@ def check_job(job: Job) -> None:
     for station_id, count in arrivals.items():
         if count / all_days > MAX_ARRIVALS_PER_DAY:
             raise InputError(
-                f"Station {station_id} would have {count / all_days:,.0f} customers a day, and the "
+                f"Site {station_id} would have {count / all_days:,.0f} customers a day, and the "
                 f"limit is {MAX_ARRIVALS_PER_DAY:,}. Lower its traffic.arrivals_per_hour."
             )
     if (count := sum(arrivals.values())) > MAX_ARRIVALS:
         raise InputError(
-            f"The stations would have {count:,.0f} customers in {all_days:,} days, and the limit "
-            f"is {MAX_ARRIVALS:,}. Lower stations.traffic.arrivals_per_hour, or take fewer days."
+            f"The sites would have {count:,.0f} customers in {all_days:,} days, and the limit "
+            f"is {MAX_ARRIVALS:,}. Lower their traffic.arrivals_per_hour, or take fewer days."
         )
 
 

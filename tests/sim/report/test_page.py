@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from sim import open_results, save_results, simulate
+from sim import compare, open_results, plot, save_results, simulate
 from sim.report.labels import measure, spelt_out
 from sim.report.page import render
 from tests.sim.report.cases import STATION, fleet_on_roads, on_roads, payload
-from tests.sim.studies.cases import direct_plan, fleet, plan_of, station
+from tests.sim.studies.cases import chargers, direct_plan, fleet, plan_of, station
 
 
 def text_of(results):
@@ -130,3 +130,15 @@ def test_every_figure_has_a_label_of_its_own(stored):
 def test_figures_read_with_their_units_signs_and_intervals(name, is_change, ends, phrase):
     own = measure(name, "CNY")._replace(is_change=is_change)
     assert own.phrase(dict(zip(("mean", "low", "high"), ends, strict=True))) == phrase
+
+
+def test_a_fast_charger_is_not_called_a_station_nor_drawn_as_if_nobody_waited(tmp_path):
+    vary = {"fast_chargers.plugs": [7, 9]}
+    result = compare(chargers(["C1", "C2"]), vary=vary, days=2, reps=3, workers=1)
+    assert "mean wait at charger C" in result.answer
+    save_results(result, tmp_path)
+    stored = open_results(tmp_path)
+    assert not re.search(r"[Ss]tation C\d", text_of(stored))
+    assert "charger" in plot(stored, "differences").layout.yaxis.ticktext[0]
+    [queues] = plot(stored, "queues").data
+    assert max(queues.y) > 0

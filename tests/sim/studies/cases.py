@@ -25,6 +25,13 @@ def station(changes=None, ids=("S1",)):
     return build_scenario(sites, settings=settings | (changes or {}))
 
 
+def chargers(ids=("C1",)):
+    """Six customers an hour, each of whom holds one of eight plugs for exactly an hour."""
+    sites = pd.DataFrame({"id": list(ids), "kind": "charger", "lat": 31.0, "lon": 121.2})
+    own = {"plugs": 8, "plug_kw": 24.5, "traffic": {"arrivals_per_hour": 6}}
+    return build_scenario(sites, settings={"fast_chargers": own})
+
+
 def fleet(places, changes=None, orders=None, **columns):
     """Sites at `{id: (km east, km north)}` of the depot `D`; an id that starts with S swaps.
 

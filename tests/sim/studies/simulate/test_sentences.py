@@ -7,7 +7,7 @@ from planner import plan_routes
 from scenarios import InputWarning
 from sim import simulate
 from sim.studies.running import progress
-from tests.sim.studies.cases import direct_plan, fleet, near_the_line, station
+from tests.sim.studies.cases import chargers, direct_plan, fleet, near_the_line, station
 
 PLACES = {"a": (10, 0), "b": (0, 10), "c": (-10, 0)}
 
@@ -50,6 +50,8 @@ def test_orders_beyond_the_run_draw_a_warning():
 def test_a_station_is_called_the_slowest_only_if_it_clearly_is():
     alike = station({"stations.packs": 10}, ids=["S1", "S2", "S3"])
     assert "No station is clearly the slowest" in simulate(alike, days=2, workers=1).answer
+    plugs = chargers(ids=["C1", "C2", "C3"])
+    assert "No charger is clearly the slowest" in simulate(plugs, days=2, workers=1).answer
     unlike = alike.with_station("S2", {"packs": 7})
     assert "At station S2, the slowest," in simulate(unlike, days=2, workers=1).answer
 
