@@ -64,7 +64,7 @@ def _strip_title(stress: dict[str, Any]) -> str:
     name = _STRESSES.get(stress["stress"], spelt_out(stress["stress"]))
     if stress["takes"] is None:
         return f"{name}: not shown to hold without any"
-    least = " or more" if all(level["holds"] for level in stress["levels"]) else ""
+    least = ", the most tried" if all(level["holds"] for level in stress["levels"]) else ""
     return f"{name}: takes {wording.stress_level(stress['unit'], stress['takes'])}{least}"
 
 
@@ -122,7 +122,7 @@ def _stress_table(run: Run) -> PageTable:
 def _outcome(stress: dict[str, Any]) -> str:
     first, *_ = levels = stress["levels"]
     if _standing(first) == "Breaks":
-        return "fails without it"
+        return "fails with no stress at all"
     if stress["station"] is not None:
         return _standing(levels[-1]).lower()
     if stress["breaks_at"] is not None:
@@ -138,13 +138,19 @@ def _causes(run: Run, row: dict[str, Any]) -> str:
 
 
 def _combinations_table(run: Run) -> PageTable:
-    rows = []
-    for row in run.summary.get("combinations", ()):
+    rows, combinations = [], run.summary.get("combinations", ())
+    for row in combinations:
         parts = [wording.stress(name, row[name]) for name in _STRESSES if name in row]
         parts += [f"{run.called(row['station'])} closed"] if row["station"] is not None else []
         together = wording.sentence(wording.listing(parts)).removesuffix(".")
         rows.append([together, _standing(row).lower(), _causes(run, row)])
-    caption = "The mildest combinations found that break the plan. No part breaks it alone."
+    captions = (
+        "One that breaks the plan is the mildest found, and no part of it does so alone."
+        if _standing(row) == "Breaks"
+        else "One that is not shown to break the plan is the harshest tried."
+        for row in combinations
+    )
+    caption = " ".join(dict.fromkeys(captions))
     headers = ["Together", "The plan", "What gives way"]
     return PageTable("Several stresses at once", headers, rows, "combinations.csv", caption)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from planner.model.plan import Plan
 from scenarios.wording import counted
 from sim.studies.evidence import wording
-from sim.studies.evidence.intervals import Estimate, flatten
+from sim.studies.evidence.intervals import Estimate, flatten, is_clear
 from sim.studies.evidence.ownership import TOTAL_COST
 from sim.studies.evidence.results import (
     Result,
@@ -213,10 +213,11 @@ class Hardening(Result):
             )
         before = tightest(check_targets(self._baseline, [check.target for check in checks]))
         was = wording.listing([wording.value(c.target.figure, c.estimate.mean) for c in before])
+        is_saving = self.price.mean < 0 and is_clear(self.price, self._sample.exact)
         seeds = "" if self._sample.exact else "on seeds not used in the search, "
         return self._paragraph(
             f"A plan with {self._measures()} meets {wanted}: {seeds}{found}, against {was} before.",
-            f"The price of that safety is {price}{'' if self.price.mean >= 0 else ': a saving'}.",
+            f"The price of that safety is {price}{': a saving' * is_saving}.",
             worse,
             self._rest,
         )

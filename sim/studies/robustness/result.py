@@ -70,7 +70,7 @@ class Robustness(Simulation):
 
     @cached_property
     def combinations(self) -> "pd.DataFrame":
-        """The mildest combinations found that break the plan, with a column for each stress."""
+        """The mildest found that break the plan, or else the harshest tried; a column a stress."""
         graded = [limit.stress.name for limit in self._limits if limit.stress.station is None]
         return frame([each.row() for each in self._combinations], [*graded, "station", "breaks"])
 

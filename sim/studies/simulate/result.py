@@ -108,7 +108,8 @@ class Simulation(Result):
         failures = outright_failures(sample, sample.stations)
         stations = [sentences.waits(sample), sentences.not_lasting(failures)]
         if not sample.metrics["trucks_per_day"].mean:
-            nobody = "No truck drives" + " and no customer is served" * (not any(stations))
+            is_served = any(own["swaps_per_day"].mean for own in sample.stations.values())
+            nobody = "No truck drives" + " and no customer is served" * (not is_served)
             return self._paragraph(
                 f"{nobody}." if self.plan or not any(stations) else "", *stations
             )

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from sim import compare, open_results, plot, save_results, simulate
+from sim import compare, open_results, plot, robustness, save_results, simulate
 from sim.report.labels import measure, spelt_out
 from sim.report.page import render
 from tests.sim.report.cases import STATION, fleet_on_roads, on_roads, payload
@@ -142,3 +142,17 @@ def test_a_fast_charger_is_not_called_a_station_nor_drawn_as_if_nobody_waited(tm
     assert "charger" in plot(stored, "differences").layout.yaxis.ticktext[0]
     [queues] = plot(stored, "queues").data
     assert max(queues.y) > 0
+
+
+def test_the_stress_tables_say_what_was_found_when_nothing_breaks_or_all_is_broken(tmp_path):
+    def page(km):
+        scenario = fleet({"a": (km, 0)}, {"policy.recourse": False, "cargo.box_kg": 1})
+        save_results(robustness(scenario, direct_plan(scenario), days=1), tmp_path / str(km))
+        return open_results(tmp_path / str(km))
+
+    broken = text_of(page(80))
+    assert "fails with no stress at all" in broken
+    sturdy = page(1)
+    assert "-30 °C, the most tried" in plot(sturdy, "stresses").layout.annotations[0].text
+    assert "is the harshest tried" in text_of(sturdy)
+    assert "mildest found" not in text_of(sturdy)

@@ -84,3 +84,10 @@ def test_progress_rises_to_the_end_and_a_long_study_says_so_first(monkeypatch):
     assert set(labels) == {"Simulating"}
     monkeypatch.setattr(progress, "_LONG_S", 0)
     assert reports()[0][0].startswith("This will take about")
+
+
+def test_customers_who_never_wait_are_served_even_if_no_truck_drives():
+    changes = {"calendar.working_days": ["sun"], "stations.traffic.arrivals_per_hour": 1}
+    scenario = fleet({"a": (10, 0), "S": (5, 0)}, changes)
+    result = simulate(scenario, direct_plan(scenario), days=1, workers=1)
+    assert result.answer == "No truck drives."
