@@ -27,6 +27,8 @@ from sim.cli import app, main
 from sim.report.saving import write_report
 from sim.store import StoredResults
 from sim.world import COLUMNS, ParkedTruck, StationView
+from tests.sim.calibration.logs import bare, formula_trips
+from tests.sim.calibration.test_arrivals import arrivals
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.InputWarning")
 
@@ -209,6 +211,19 @@ def test_locate_gives_every_pinned_key_and_column(tmp_path):
     scenario = scenarios.load_scenario(WEEK / "scenario.toml", {"stations.site_cost_day": 10})
     sim.save_results(sim.locate(scenario, iterations=20, days=2, reps=2, workers=1), tmp_path)
     check_pinned(sim.open_results(tmp_path))
+
+
+def test_calibrate_gives_every_pinned_key_and_column(tmp_path):
+    arrivals(21).to_csv(tmp_path / "arrivals.csv", index=False)
+    scenario = bare(stations__traffic__log=tmp_path / "arrivals.csv")
+    fit = sim.calibrate(scenario, trips=formula_trips(100))
+    today = {
+        "keys": {path.removeprefix(".") for path in key_paths(fit.to_dict())},
+        **{name: {*table.reset_index()} for name, table in fit.tables().items()},
+    }
+    pinned = json.loads(SURFACES[0].read_text())
+    for thing, names in today.items():
+        assert set(pinned[f"results of calibration: {thing}"]) <= names, thing
 
 
 @pytest.mark.parametrize("study", ["simulate", "stranded"])

@@ -107,6 +107,9 @@ def _remedy(error: Mapping[str, Any]) -> str:
         return str(details["error"]).rstrip(".")
     if kind == "float_parsing" and str(error["input"]).endswith("%"):
         return "write a share, so that 30% is 0.3"
+    if kind in ("tuple_type", "list_type") and isinstance(error["input"], str):
+        # A shell takes the quotes out of ["mon","tue"].
+        return 'write a list in square brackets, with text in quotes; in a shell, as \'["a","b"]\''
     if kind in _BOUNDS:
         return _bound_remedy(kind, float(next(iter(details.values()))), error["input"])
     if kind == "literal_error":

@@ -10,7 +10,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints
 from scenarios.cargo import limit_names, pickup_name
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import Sites, Terms
 from scenarios.tables.cells import Cell, CellError, as_id, as_written, listed, plain, shown
@@ -26,6 +26,7 @@ from scenarios.tables.columns.rows import wanted_rows
 from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.unread import Doubt, warn_of_unread
 from scenarios.tables.columns.vocabulary import ORDER_ASIDES, ORDER_FIELDS, TERM_FIELDS
+from scenarios.tables.columns.words import says
 from scenarios.tables.files.grid import frame_grid
 from scenarios.tables.files.reading import Reading
 from scenarios.tables.stops.doubts import STOP_DOUBTS
@@ -44,6 +45,7 @@ from scenarios.wording import counted
 
 MOST_STORE_DATES = 20_000_000
 
+_PERIOD_CLUES = r"\b(week|wk|w c|month|period|woche|monat)\b|周|月份"
 _DATE_DOUBT = Doubt(
     "a date", "If it is the date of delivery, set orders.columns.date = {header}", ("date",)
 )
@@ -155,6 +157,7 @@ def _from_rows(table: Table, types: Sequence[RowType], settings: Settings) -> _O
     if "date" in table:
         ordinals = shift_ordinals(table, settings, read_ordinals(table, "date"))
         table.report_blanks("date")
+        _warn_of_periods(table)
     else:
         ordinals = np.full(len(table.rows), np.nan)
         table.reading.problems += table.lacks(
@@ -166,7 +169,28 @@ def _from_rows(table: Table, types: Sequence[RowType], settings: Settings) -> _O
     with table.reading.going_on():
         check_demand_columns(table, settings, amounts)
     warn_of_repeats(table, ordinals, amounts)
+    if not table.reading.problems:
+        _warn_of_blank_orders(table, amounts)
     return _Orders(np.arange(len(table.rows)), ordinals, amounts)
+
+
+def _warn_of_blank_orders(table: Table, amounts: Mapping[str, Floats]) -> None:
+    """A row is there for an order, which may not have been weighed yet."""
+    if rows := np.flatnonzero(np.isnan(list(amounts.values())).all(axis=0)).tolist():
+        warn(
+            f"{table.at_all(rows)}: the order has no amount, so no truck calls for it. Fill it "
+            "in, or write 0 if there is none."
+        )
+
+
+def _warn_of_periods(table: Table) -> None:
+    header = table.columns["date"].header
+    if "date" not in table.schema.columns and says(header, _PERIOD_CLUES):
+        warn(
+            f"{table.place}: column {shown(header)} is read as the day of delivery, so a whole "
+            "period's orders go out on one day. Give each order its own date or, if that is "
+            f"right, set orders.columns.date = {shown(header)}."
+        )
 
 
 def _from_columns(

@@ -12,7 +12,7 @@ from scenarios.settings.writing import scenario_text
 from scenarios.wording import counted
 from sim.calibration.arrivals import ArrivalFit
 from sim.calibration.fitted import Fitted, rounded
-from sim.calibration.trips import MODELS, TripFit
+from sim.calibration.trips import FAR_OFF, MODELS, TripFit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +22,7 @@ FILE_START = "# Fitted by swapfleet calibrate."
 
 _FEW_TESTED = 20
 _POOR_BIAS = 0.1
+_MANY_SET_ASIDE_SHARE = 0.1
 _MOST_STATIONS_NAMED = 3
 
 
@@ -65,12 +66,13 @@ class Calibration:
         return " ".join(self._sentences())
 
     def _sentences(self) -> list[str]:
-        return [*self._energy_sentences(), *self._arrival_sentences()]
+        return [*self._energy_sentences(), *self._set_aside_sentences(), *self._arrival_sentences()]
 
     def _energy_sentences(self) -> Iterator[str]:
         if not (trips := self._trips):
             return
-        fitted = f"Consumption is fitted to {counted(trips.trip_count, 'trip')}"
+        kept_count = trips.trip_count - trips.set_aside.get(FAR_OFF, 0)
+        fitted = f"Consumption is fitted to {counted(kept_count, 'trip')}"
         if not trips.tested_count:
             yield f"{fitted}, but no other trip could test it, so its error is not known."
             return
@@ -88,10 +90,26 @@ class Calibration:
             named = self.scenario.settings.vehicle_types
             whose = f" for {', '.join(trips.constant_types)}" if named else ""
             yield f"The log supports no more than one kWh/km{whose}, so that is used."
+        if all(abs(before[error] or 0) < abs(after[error] or 0) for error in ("mape", "bias")):
+            yield "On these trips the scenario's own figures did better than the fit."
         if abs(after["bias"] or 0) > _POOR_BIAS:
             yield "The tested trips differ from the fitted ones in a way that the fit misses."
         if trips.tested_count < _FEW_TESTED:
             yield "So few tested trips give only a rough score."
+
+    def _set_aside_sentences(self) -> Iterator[str]:
+        if not (trips := self._trips):
+            return
+        count = sum(trips.set_aside.values())
+        logged_count = trips.trip_count + count - trips.set_aside.get(FAR_OFF, 0)
+        if count > _MANY_SET_ASIDE_SHARE * logged_count:
+            why = max(trips.set_aside, key=trips.set_aside.__getitem__)
+            yield (
+                f"The fit says nothing of {count:,} of the log's {logged_count:,} trips, which "
+                f"were set aside; the commonest reason is: {why}."
+            )
+            if why == FAR_OFF:
+                yield "If those are of another kind of truck, add a column vehicle_type."
 
     def _arrival_sentences(self) -> Iterator[str]:
         if len(self._arrivals) > _MOST_STATIONS_NAMED:

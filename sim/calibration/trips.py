@@ -23,6 +23,7 @@ from sim.calibration.prediction import is_given, trip_kwh, with_blanks_filled
 from sim.calibration.travel_times import fit_travel_times
 
 MODELS = ("before", "after", "constant")
+FAR_OFF = "far from what similar trips used"  # these count in `trip_count`, unlike others set aside
 
 _TESTED_SHARE = 0.3
 _FEWEST_TO_SPLIT = 4
@@ -74,6 +75,11 @@ def fit_trips(
     settings: Settings, log: TripLog, test_log: TripLog | None, map_has_heights: bool
 ) -> TripFit:
     """Fit all of `log`. With no `test_log`, the score is that of a fit to its earlier trips."""
+    if not _electric(settings):
+        raise InputError(
+            f'{log.source}: only electric trucks are fitted, and vehicle.refill is "fuel" for all. '
+            "Change that, or give their consumption in vehicle.fuel_l_100km."
+        )
     set_aside = Counter(log.set_aside)
     by_type = _by_type(settings, log, set_aside)
     if not by_type:
@@ -82,13 +88,15 @@ def fit_trips(
             "their units with `swapfleet check`."
         )
     test_set_aside = Counter(test_log.set_aside if test_log else {})
-    tests = _by_type(settings, test_log, test_set_aside) if test_log is not None else None
+    tests = None
+    if test_log is not None:
+        tests = _by_type(settings, _without_fitted(test_log, log, test_set_aside), test_set_aside)
     values, notes = fit_travel_times(settings, _in_order(log))
     types = resolve_types(override(settings, {key: own.value for key, own in values.items()}))
     fits, scored = {}, []
     for name, trips in by_type.items():
         fit = fits[name] = fit_energy(types[name], trips, map_has_heights)
-        set_aside["far from what similar trips used"] += int((~fit.regression.kept).sum())
+        set_aside[FAR_OFF] += int((~fit.regression.kept).sum())
         prefix = f"{TYPES}.{name}.vehicle." if settings.vehicle_types else "vehicle."
         own = fit.values | dict(_provenance(trips.take(fit.regression.kept)))
         values |= {prefix + key: value for key, value in own.items()}
@@ -110,6 +118,19 @@ def fit_trips(
     constant_types = [name for name, fit in fits.items() if fit.is_constant]
     count = sum(map(len, by_type.values()))
     return TripFit(values, notes, count, dict(+set_aside), scored, constant_types)
+
+
+def _without_fitted(test_log: TripLog, log: TripLog, set_aside: Counter[str]) -> TripLog:
+    """Exports overlap, and a trip that the fit has seen would flatter its score."""
+
+    def marks(trips: TripLog) -> list[tuple[float, ...]]:
+        columns = (np.nan_to_num(trips.start_day), trips.km, trips.minutes, trips.kwh)
+        return list(map(tuple, np.column_stack(columns).round(6).tolist()))
+
+    fitted = set(marks(log))
+    is_new = np.array([mark not in fitted for mark in marks(test_log)], dtype=bool)
+    set_aside["also in the fitted log"] += int((~is_new).sum())
+    return test_log.take(is_new)
 
 
 def _reasons(set_aside: Mapping[str, int]) -> str:

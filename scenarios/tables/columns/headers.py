@@ -169,11 +169,15 @@ class Schema:
         if says(header, self.asides):
             return [own] if (own := self._known.get(key_of(header))) else []
         listed = self._listed(header)
-        if listed and not listed.is_inferred:
+        if listed and not listed.is_inferred and not self._is_denied(header, listed):
             return [listed]
-        return sorted(
-            filter(None, [listed, *self._reworded(header, common), *self._hinted(header)])
-        )
+        found = (listed, *self._reworded(header, common), *self._hinted(header))
+        return sorted(match for match in found if match and not self._is_denied(header, match))
+
+    def _is_denied(self, header: str, match: Match) -> bool:
+        """`Cases (returned)` are not delivered. A user's own quantity may have any name."""
+        unless = self.fields[match.name].unless
+        return says(header, unless) and not says(match.name, unless)
 
     def chosen(self, header: str) -> Match | None:
         """The column for which the settings name `header`."""

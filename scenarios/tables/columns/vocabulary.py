@@ -27,6 +27,7 @@ class Field(NamedTuple):
     partner: str = ""  # a column without which a weak sign of this one does not count
     vague: tuple[str, ...] = ()  # headers that count only if no other does
     is_long: bool = False  # of a duration: whether 3:15 is surely hours and minutes
+    unless: str = ""  # a pattern of header words by which it is something else
 
 
 def names(text: str) -> tuple[str, ...]:
@@ -59,6 +60,20 @@ _NAMES = (
     "site name, store name, shop name, customer name, station name, depot name, 名称, 门店名称, "
     "店名, 店铺名称, 客户名称, 站点名称, 站名, 换电站名称, 仓库名称, 网点名称"
 )
+# A header with one of these says when or who may not call. As a word, "no" is spelled "number".
+BARRING_CLUES = (
+    r"\bnumber (delivery|access|entry|receiving|service|unloading|truck|vehicle)|"
+    r"\b(not|non)\b(?! (before|after|later|earlier))|\b(closed|blackout|blocked|curfew|"
+    r"restricted|exclu|except|forbid|prohibit|ban(ned)?\b|barred|avoid|unavail|kein|gesperrt|"
+    r"sperr|ferme\b|interdi|cerrado|gesloten)|禁|不可|不能|不收|限行|休息|pause"
+)
+_OTHER_HOURS = (
+    rf"{BARRING_CLUES}|\b(peak|rush|weekend|holiday)|周末|高峰|"
+    r"^(?!.*\b(mon|tue)).*\b(sat|sun)(urday|day)?\b"
+)
+PER_UNIT_CLUES = r"\b(per|kg|lbs?|mins?) (box|pallet|unit|item|piece|cage)\b"
+# A header with one of these counts something, but not an order.
+NO_ORDER_CLUES = rf"\b(capacity|max\w*|limit|stock|inventory)\b|库存|{PER_UNIT_CLUES}"
 _LAT = r"\b(latitud|breite)|纬度"
 _LON = r"\b(longitud|la?e?nge)|经度"
 
@@ -123,6 +138,7 @@ _OPEN = Field(
     r"ouverture|desde|inicio|apertura|dalle|van\b|vanaf)|开始|最早|起|开门",
     partner="close",
     vague=names("not before, deliver after"),
+    unless=_OTHER_HOURS,
 )
 _CLOSE = Field(
     names(
@@ -137,6 +153,7 @@ _CLOSE = Field(
     r"fermeture|hasta|cierre|alle\b)|\w total$|结束|最晚|最迟|止|关门",
     partner="open",
     vague=names("deadline, due, due date, deliver by, not after, deliver before"),
+    unless=_OTHER_HOURS,
 )
 _WINDOW = Field(
     names(
@@ -147,6 +164,7 @@ _WINDOW = Field(
     holds="window",
     qualifiers=_OF_HOURS,
     clue=".",
+    unless=_OTHER_HOURS,
 )
 FURTHER_RANGES = ("_2", "_3")
 
@@ -176,6 +194,7 @@ TERM_FIELDS = {
         holds="duration",
         qualifiers=f"{_STORE} time duration delivery order planned fixed total in",
         vague=names("dwell, stop duration, handling time"),
+        unless=PER_UNIT_CLUES,
     ),
     "goods_ready": Field(
         names("release time, goods available, 备货完成时间, 可发货时间"),
@@ -187,6 +206,7 @@ TERM_FIELDS = {
     "vehicle_types": Field(
         names("vehicle type, allowed vehicles, truck types, truck type, 车型, 可用车型, 允许车型"),
         qualifiers="allowed permitted required",
+        unless=BARRING_CLUES,
     ),
     "row_type": Field(()),
 }
@@ -194,7 +214,8 @@ TERM_FIELDS = {
 
 def amount_field(headers: tuple[str, ...], dimension: str = "count") -> Field:
     """A column that says how much is ordered."""
-    return Field(headers, dimension, sole=True, holds="number", qualifiers=_OF_AN_ORDER)
+    unless = rf"{NO_ORDER_CLUES}|\bpickup\b"
+    return Field(headers, dimension, True, "number", _OF_AN_ORDER, unless=unless)
 
 
 AMOUNT_FIELDS = {
@@ -202,10 +223,10 @@ AMOUNT_FIELDS = {
         names(
             "weight, order weight, gross weight, total weight, mass, wt, 重量, 总重量, "
             "总重, 毛重, 货重, 货物重量, kg, total pack weight, total package weight, brgew, "
-            "btgew, bruttogewicht, gesamtgewicht, poids brut, peso bruto"
+            "btgew, bruttogewicht, gesamtgewicht, poids brut, peso bruto, gross kg"
         ),
         "mass",
-    )._replace(vague=names("net weight, ntgew")),
+    )._replace(vague=names("net weight, ntgew, net kg")),
     "boxes": amount_field(
         names(
             "box, cartons, carton, cases, box count, number of boxes, 箱子数, 箱数, 箱子, 箱装, "

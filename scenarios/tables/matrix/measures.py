@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from scenarios.arrays import Floats
 from scenarios.errors import warn
 from scenarios.settings.roads import RoadSettings
-from scenarios.tables.cells import Cell, as_written
+from scenarios.tables.cells import Cell, as_written, shown
 from scenarios.tables.cells.numbers import UNITS
 from scenarios.tables.columns.vocabulary import SIMPLIFIED
 
@@ -91,6 +91,23 @@ def measure_in(header: Cell) -> Measure | None:
     if len(named) != 1:
         named = [measure for measure in (DISTANCE, TIME) if measure.unit_in(header)]
     return named[0] if len(named) == 1 else None
+
+
+def warn_of_headings(
+    headings: Iterable[Cell], measure: Measure, roads: RoadSettings, place: str
+) -> None:
+    """Warn of a header or a title by which the numbers may not be what they are read as."""
+    headings = list(headings)
+    has_unit = getattr(roads, measure.unit_key) or any(map(measure.unit_in, headings))
+    for heading in headings:
+        words = " ".join(words_in(heading))
+        if re.search(r"\bround ?trip|\bout and back|\bboth ways", words) or "往返" in str(heading):
+            warn(
+                f"{place}: {shown(heading)} speaks of round trips, but each number is read as one "
+                "way. Halve them if they are not, and take those words out."
+            )
+        if measure is DISTANCE and not has_unit and "mileage" in words:
+            warn(f'{place}: {shown(heading)} is read as km. Set roads.matrix_unit to "mi" or "km".')
 
 
 @dataclass(frozen=True, eq=False)

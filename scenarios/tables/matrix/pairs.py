@@ -13,7 +13,7 @@ from scenarios.settings import Settings
 from scenarios.sites import Sites
 from scenarios.tables.cells import IdFinder, listed, shown
 from scenarios.tables.matrix.amounts import Amounts, says_no_road
-from scenarios.tables.matrix.measures import Entries, Measure, words_in
+from scenarios.tables.matrix.measures import Entries, Measure, warn_of_headings, words_in
 from scenarios.tables.matrix.pair_columns import PairLayout, value_columns
 from scenarios.tables.matrix.sheets import Block, Sheet
 from scenarios.tables.matrix.square import id_of, refuse_extra_cells
@@ -34,6 +34,8 @@ def read_pairs(
         measure: measure.unit(settings.roads, measure.unit_in(layout.headers[column]), place)
         for measure, column in columns.items()
     }
+    for measure, column in columns.items():
+        warn_of_headings([layout.headers[column]], measure, settings.roads, place)
     amounts = {measure: Amounts(measure, units[measure], grid, settings) for measure in columns}
     values = {measure: np.full((len(sites), len(sites)), np.nan) for measure in columns}
     index = _SiteIndex(sites)

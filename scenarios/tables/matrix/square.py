@@ -1,5 +1,6 @@
 """Tables with a row and a column for each site."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -7,15 +8,23 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.settings import Settings
 from scenarios.sites import Sites
 from scenarios.spreadsheet import as_text
 from scenarios.tables.cells import Cell, IdFinder, as_id, is_blank, listed, shown, tidy
 from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
 from scenarios.tables.matrix.amounts import MOST_PROBLEMS, Amounts
-from scenarios.tables.matrix.measures import DISTANCE, Entries, Measure, measure_in
+from scenarios.tables.matrix.measures import (
+    DISTANCE,
+    Entries,
+    Measure,
+    measure_in,
+    warn_of_headings,
+)
 from scenarios.tables.matrix.sheets import Sheet, cell_at
+
+_TURNED_CORNER = re.compile(r"(to|dest\w*|nach|终点)\W+(from|orig\w*|von|起点)", re.IGNORECASE)
 
 
 def square_csv(ids: Sequence[str], values: Floats, corner: str = "id") -> str:
@@ -67,6 +76,7 @@ def read_square(
     _refuse_other_measure(titles, measure, place)
     stated = next(filter(None, map(measure.unit_in, titles)), None)
     unit = measure.unit(settings.roads, stated, place)
+    warn_of_headings(titles, measure, settings.roads, place)
     header, label = _layout(grid, top, sites)
     labels = ["" if at == label else as_id(cell) for at, cell in enumerate(header)]
     columns = _positions(labels, sites, "column", place)
@@ -84,6 +94,12 @@ def read_square(
             values[origin] = amounts.read(cells, partial(_arc, place, sites, origin))
     if amounts.problems:
         raise InputError(*amounts.problems)
+    if _TURNED_CORNER.match(str(header[label])) and not np.allclose(values, values.T):
+        warn(
+            f"{place}: the corner {shown(header[label])} may mean that trips lead from column to "
+            "row, but they are read from row to column. Transpose the table if so, and write "
+            '"from/to" there.'
+        )
     return Entries(measure, values, unit, place, "a table from row to column")
 
 

@@ -35,7 +35,9 @@ _DATES_DOUBT = Doubt(
     "Every row of this table is served on every day. Name it as orders.file too if it has a date "
     "for each order, keep one day's rows with sites.where",
     ("date", "weekdays"),
-    r"frequen|visits|频次|配送日",
+    r"frequen|\bfreq\b|visits|频次|频率|配送日|"
+    r"\b(delivery|days?|drops|calls?|time|stops) (per |a )?(week|wk|month)\b|"
+    r"(week|month)ly (delivery|calls)$",
 )
 
 

@@ -5,22 +5,29 @@ from scenarios.tables.columns.contents import holds
 from scenarios.tables.columns.table import Column, Table
 from scenarios.tables.columns.unread import Doubt
 from scenarios.tables.columns.vocabulary import (
+    BARRING_CLUES,
     DEMAND_CLUES,
     FURTHER_RANGES,
+    PER_UNIT_CLUES,
     TERM_FIELDS,
     WINDOW_CLUES,
 )
 from scenarios.tables.columns.words import says
 
 _SERVICE_CLUES = r"duration|dwell|unloading|handling|^(service|stop)( time)?( min\w*)?$|时长"
-_PAUSE_CLUES = r"\b(closed|break|lunch)\b|pause|午休"
+_PAUSE_CLUES = rf"\b(break|lunch)\b|pause|午休|{BARRING_CLUES}"
 _READY_CLUES = r"\b(release|goods|pickup|loading|dispatch|ship)\b"
 
 
 def _times_remedy(table: Table, columns: list[Column]) -> str:
     """A setting for each column, by its header, its cells and the columns before it."""
     if any(says(column.header, _PAUSE_CLUES) for column in columns):
-        return 'For a pause, give the hours around it in a column "window", as in "8-12; 14-18"'
+        return (
+            'Give the hours in which trucks may call in a column "window", as in "8-12; 14-18" '
+            "for a pause"
+        )
+    if any(says(column.header, PER_UNIT_CLUES) for column in columns):
+        return "Give each call's whole time in service_min, or one rate in day.service_min_per"
     chosen: dict[str, Column] = {}
     for column in (column for column in columns if column.header):
         free = (n for n in _likely_terms(table, column) if n not in table and n not in chosen)
@@ -58,11 +65,21 @@ _ACCESS_DOUBT = Doubt(
     r"(vehicle|truck|access|height) (restrict|limit|ban)|tail ?lift|限高|禁行",
     needs="anything",
 )
+_ORIGIN_DOUBT = Doubt(
+    "the place of loading",
+    "Goods leave from any depot, and none go from store to store. Keep one depot's rows with "
+    "{prefix}where",
+    clue=r"^(origin|source|sender|shipper|consignor|(ship|load|loaded|pickup) (from|at)|"
+    r"(from|pickup|loading) (site|store|location|point))( (site|store|location))?"
+    r"( (id|code|name|number))?$|^(发货[地方点]|起点|始发)",
+    needs="choice",
+)
 _UNIT_WEIGHT_DOUBT = Doubt(
     "the weight of one unit",
     "Give each order's whole weight in a column weight_kg, or one for all in cargo.box_kg or "
     "cargo.unit_kg",
-    clue=r"(unit|item|piece) weight|(weight|kg) (per|each) (box|unit|item|piece|pallet)|单件?重",
+    clue=r"(unit|item|piece) weight|单件?重|"
+    r"(weight|kg) (per|each) (box|unit|item|piece|pallet)|\b(kg|lbs?) box",
 )
 DEMAND_DOUBT = Doubt(
     "demand",
@@ -86,4 +103,5 @@ STOP_DOUBTS = (
     _UNIT_WEIGHT_DOUBT,
     DEMAND_DOUBT,
     DEPOT_DOUBT,
+    _ORIGIN_DOUBT,
 )

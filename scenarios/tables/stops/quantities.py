@@ -16,6 +16,7 @@ from scenarios.tables.columns.row_types import RowType
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import (
     AMOUNT_FIELDS,
+    NO_ORDER_CLUES,
     SCALE_CLUES,
     Field,
     amount_field,
@@ -34,7 +35,7 @@ def quantity_fields(settings: Settings) -> dict[str, Field]:
     fields = {name: AMOUNT_FIELDS.get(name, amount_field(())) for name in names}
     for name, field in list(fields.items()):
         headers = tuple(f"pickup {header}" for header in (name, *field.headers))
-        fields[pickup_name(name)] = field._replace(headers=headers, vague=())
+        fields[pickup_name(name)] = field._replace(headers=headers, vague=(), unless=NO_ORDER_CLUES)
     return fields
 
 

@@ -18,7 +18,7 @@ from scenarios.tables.columns.row_types import read_row_types
 from scenarios.tables.columns.rows import wanted_rows
 from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.unread import warn_of_unread
-from scenarios.tables.columns.words import key_of
+from scenarios.tables.columns.words import key_of, says
 from scenarios.tables.files.grid import frame_grid
 from scenarios.tables.files.reading import Reading
 from scenarios.tables.trips.measures import (
@@ -28,8 +28,15 @@ from scenarios.tables.trips.measures import (
     read_kwh,
     read_temperature_c,
     read_times,
+    warn_of_guessed_units,
 )
-from scenarios.tables.trips.vocabulary import DOUBTS, TRIP_ASIDES, TRIP_FIELDS
+from scenarios.tables.trips.vocabulary import (
+    DOUBTS,
+    DRIVING_CLUES,
+    STANDING_DOUBT,
+    TRIP_ASIDES,
+    TRIP_FIELDS,
+)
 from scenarios.trip_log import TripLog
 from scenarios.vehicle_types import resolve_types
 
@@ -64,9 +71,14 @@ def read_trip_log(settings: Settings, source: Any = None) -> TripLog:
     if not reading.problems:
         check_units(table, km, minutes, kwh)
     temperature_c = read_temperature_c(table)
+    if not reading.problems:
+        warn_of_guessed_units(table, km, kwh)
+        _warn_of_guessed_packs(table, settings, set(types))
     load_kg, planned_min = read_amounts(table, "load_kg"), read_amounts(table, "planned_min")
     climb_m, descent_m = (np.abs(read_numbers(table, name)) for name in ("climb_m", "descent_m"))
     doubts = [doubt for name, doubt in DOUBTS.items() if name not in table]
+    if "minutes" not in table or not says(table.columns["minutes"].header, DRIVING_CLUES):
+        doubts.append(STANDING_DOUBT)
     warn_of_unread(table, doubts, of_figures=False)  # telematics measure far more than we use
     table.describe()
     reading.finish()
@@ -127,6 +139,21 @@ def _read_types(table: Table, settings: Settings) -> tuple[NDArray[np.str_], Fla
         )
     is_foreign = np.array([cell in unknown for cell in cells]) & bool(known)
     return np.array([names[cell] for cell in cells], dtype=np.str_), is_foreign
+
+
+def _warn_of_guessed_packs(table: Table, settings: Settings, logged_types: set[str]) -> None:
+    """A fall in charge says nothing of the kWh without the size of the pack that was logged."""
+    types = resolve_types(settings)
+    for name, own in types.items():
+        is_logged = (name in logged_types or len(types) == 1) and not own.vehicle.burns_fuel
+        if is_logged and "kwh" not in table and "battery_kwh" not in own.vehicle.model_fields_set:
+            key = f"vehicle_types.{name}." * bool(settings.vehicle_types) + "vehicle.battery_kwh"
+            whose = "the preset's" if own.vehicle.preset else "the default"
+            warn(
+                f"{table.place} gives charges and no kWh, so all energy rests on a pack of "
+                f"{own.vehicle.battery_kwh:g} kWh, which is {whose} and may not be yours. "
+                f"Set {key} to the usable kWh of the logged trucks."
+            )
 
 
 def _has_charge(table: Table) -> Flags:

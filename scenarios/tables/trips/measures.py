@@ -1,16 +1,18 @@
 """A trip's distance, time, energy and temperature, from whichever columns give them."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from scenarios.arrays import Floats
 from scenarios.clock import DAY_MIN
+from scenarios.errors import warn
 from scenarios.tables.cells import shown
 from scenarios.tables.cells.numbers import UNITS
-from scenarios.tables.columns.figures import read_numbers, read_shares
+from scenarios.tables.columns.figures import is_bare, read_numbers, read_shares
 from scenarios.tables.columns.moments import Moments, read_moments
 from scenarios.tables.columns.table import Table
+from scenarios.tables.columns.words import says
 
 FASTEST_KMH = 160
 
@@ -18,6 +20,9 @@ FASTEST_KMH = 160
 _SLOWEST_KMH, _LONGEST_KM, _KWH_PER_KM = 1.5, 1500, (0.02, 10)
 _AIR_C = (-60, 60)
 _HOTTEST_USUAL_C = 45
+_FEWEST_TO_JUDGE = 8
+_LEAST_KM_SPREAD = 0.2  # of the logarithm; trips more alike cannot show what grows with distance
+_LEAST_GROWTH = 0.35  # energy goes as distance to about the power 1, and a rate to about 0
 _LIKELY_UNITS = {
     "km": ("distance", ("km", "m")),
     "minutes": ("duration", ("min", "s", "h")),
@@ -128,13 +133,45 @@ def check_units(table: Table, km: Floats, minutes: Floats, kwh: Floats) -> None:
         if _is_possible(*(usual * [own[u] for own, u in zip(options, units, strict=True)]))
     ]
     remedy = "Set trip_log.units.km, .minutes or .kwh to the unit of each"
-    if mended:
+    if totals := [n for n, own in (("km", km), ("kwh", kwh)) if n in table and _only_rises(own)]:
+        header = shown(table.columns[totals[0]].header)
+        remedy = f"Column {header} only rises, as a meter does. Give each trip's own amount"
+    elif mended:
         fewest = min(mended, key=len)
         remedy = f"Check the units; it fits with {' and '.join(fewest)}"
     table.reading.problems.append(
         f"{table.place}: as it is read, the usual trip is {usual[0]:,.6g} km in {usual[1]:,.6g} "
         f"min on {usual[2]:,.6g} kWh, which no truck makes. {remedy}."
     )
+
+
+def _only_rises(values: Floats) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return len(steps) >= _FEWEST_TO_JUDGE and bool((steps >= 0).all() and steps.any())
+
+
+def warn_of_guessed_units(table: Table, km: Floats, kwh: Floats) -> None:
+    """Warn where a column names no unit, and the log gives reason to doubt the usual one."""
+
+    def doubt(name: str, read_as: str, sign: str, others: str) -> None:
+        is_unsaid = name in table and not table.unit(name) and is_bare(table, name)
+        if is_unsaid and not says(table.columns[name].header, rf"\b{read_as.lower()}\b"):
+            warn(
+                f"{table.place}: column {shown(table.columns[name].header)} is read as {read_as}, "
+                f'but {sign}. Set trip_log.units.{name} to {others} or "{read_as}".'
+            )
+
+    imperial = (h for h in table.headers if says(h, r"\b(mi|miles?|mileage|mph|lbs?)\b"))
+    for header in islice(imperial, 1):
+        for name in ("km", "odometer_start", "odometer_end"):
+            doubt(name, "km", f"{shown(header)} suggests miles", '"mi"')
+        if table.unit("km").startswith("mi"):
+            doubt("temperature_c", "C", f"{shown(header)} suggests Fahrenheit", '"F"')
+    sound = (km > 0) & (kwh > 0)
+    log_km, log_kwh = np.log(km[sound]), np.log(kwh[sound])
+    can_judge = len(log_km) >= _FEWEST_TO_JUDGE and log_km.std() > _LEAST_KM_SPREAD
+    if can_judge and np.polyfit(log_km, log_kwh, 1)[0] < _LEAST_GROWTH:
+        doubt("kwh", "kWh", "it does not grow with the distance", '"kWh/100km", "kWh/km"')
 
 
 def _rescalings(table: Table, name: str) -> dict[str, float]:

@@ -28,8 +28,8 @@ TRIP_FIELDS = {
     "odometer_start": _measure(_at(_BEFORE, "odometer, odo, mileage, km, 里程"), "distance"),
     "odometer_end": _measure(_at(_AFTER, "odometer, odo, mileage, km, 里程"), "distance"),
     "minutes": _measure(
-        "duration, trip time, travel time, driving time, drive time, elapsed time, 时长, 行驶时长, "
-        "行驶时间, 用时, fahrzeit, fahrtzeit, fahrtdauer",
+        "driving time, drive time, driving duration, moving time, 行驶时长, 行驶时间, fahrzeit, "
+        "duration, trip time, travel time, elapsed time, 时长, 用时, fahrtzeit, fahrtdauer",
         "duration",
         "driving travel",
     ),
@@ -93,6 +93,13 @@ def _doubt(name: str, looks_like: str, clue: str) -> tuple[str, Doubt]:
     return name, Doubt(looks_like, f"If it is, set trip_log.columns.{name} = {{header}}", clue=clue)
 
 
+DRIVING_CLUES = r"\b(driv|moving|fahrzeit)|行驶"
+STANDING_DOUBT = Doubt(
+    "time spent standing",
+    "All of a trip's minutes count as driving. If they include this, take it out of them",
+    clue=r"\b(idl(e|ing)|stop(ped|s)?|standing|stationary|parked|dwell|service|unloading|break) "
+    r"(time|duration|min|h\b|hours|s\b|sec)|standzeit|(怠速|停车|停留)时",
+)
 # By the column that a log seems to lack.
 DOUBTS = dict(
     [

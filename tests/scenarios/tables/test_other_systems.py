@@ -119,7 +119,7 @@ def test_marks_of_other_systems(tmp_path, header, first, second, others):
         ("Status", "Delivered", "Returned", "orders.kinds.Returned"),
         ("Slot", "AM", "PM", "half of the day"),
         ("Appt", "ca. 8:00", "ca. 9:30", "times among other words"),
-        ("Closed from,Closed until", "12:00,14:00", ",", "For a pause"),
+        ("Closed from,Closed until", "12:00,14:00", ",", "for a pause"),
         ("Tail lift", "Y", "N", "vehicle_types"),
         ("type,pickup_boxes", "delivery,", "pickup,2", "its boxes is not"),
     ],
@@ -210,7 +210,7 @@ def test_numbers_beside_dates_stay_within_their_day(tmp_path, first, second, is_
     ],
 )
 def test_trips_of_other_systems(tmp_path, content):
-    log = trips(tmp_path, content)
+    log = trips(tmp_path, content, {"vehicle.battery_kwh": 35})
     assert [*log.km, *log.minutes, *log.kwh] == pytest.approx([160.9344, 195, 14], rel=1e-5)
 
 

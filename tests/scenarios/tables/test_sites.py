@@ -189,7 +189,7 @@ def test_demand_is_never_dropped_in_silence(tmp_path):
     assert "no column for vehicle.capacity.pallets" in refusal(read, tmp_path, SITES, limit)
 
 
-@pytest.mark.parametrize("header", ["Shipped (lbs)", "Net (t)", "CBM", "Plts", "净重"])
+@pytest.mark.parametrize("header", ["Shipped (lbs)", "Lading (t)", "CBM", "Plts", "净重"])
 def test_abbreviated_demand_is_not_dropped_in_silence_either(tmp_path, header):
     with pytest.warns(InputWarning, match="looks like demand"):
         read(tmp_path, SITES.replace("weight_kg", header))

@@ -33,7 +33,7 @@ def trips(folder, content, changes=None):
             "Odometer start,Odometer end,Start Date,Start Time,End Date,End Time,"
             "Start SOC,End SOC\n"
             "100,116.09344,13/03/2024,23:30,14/03/2024,00:15,90,70",
-            {},
+            {"vehicle.battery_kwh": 35},
         ),
         ("km,minutes,Consumption (kWh/100km)\n16.09344,45,43.49598345", {}),
         (

@@ -134,3 +134,28 @@ def test_the_bus_in_the_world_uses_what_its_missions_did(shared):
         day = {"roads.speed_kmh": km / hours * 3600, "weather.temperature_c": temperature_c}
         measured = like.energyConsumption.sum() / 3.6e6 / km
         assert kwh_per_km(there_and_back(fit.settings | day)) == pytest.approx(measured, rel=0.09)
+
+
+def test_trips_that_were_fitted_do_not_count_in_the_score():
+    log = formula_trips(100)
+    assert calibrate(bare(), trips=log[:70], test=log[50:]).to_dict()["energy"]["tested"] == 30
+    assert "its error is not known" in calibrate(bare(), trips=log, test=log).answer
+
+
+def test_the_answer_tells_of_a_second_kind_of_truck_that_was_set_aside():
+    log = formula_trips(200)
+    log.loc[::5, "kwh"] *= 2.6
+    answer = calibrate(bare(), trips=log).answer
+    assert "fitted to 160 trips" in answer
+    assert "nothing of 40 of the log's 200 trips" in answer
+
+
+def test_the_answer_says_when_the_scenario_did_better():
+    tested = formula_trips(50, seed=1).assign(kwh=lambda log: log.km * 0.9, temperature_c=22)
+    fit = calibrate(bare(vehicle__kwh_per_km=0.9), trips=formula_trips(100), test=tested)
+    assert "own figures did better" in fit.answer
+
+
+def test_a_fleet_that_burns_fuel_has_nothing_to_fit():
+    with pytest.raises(InputError, match="only electric trucks"):
+        calibrate(bare(vehicle__refill="fuel", vehicle__fuel_l_100km=12), trips=formula_trips(20))
