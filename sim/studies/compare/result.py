@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _REASONS_SHOWN = 3
+_ALL_RIVALS_SHOWN = 4  # of more, only the best and the two ends
 
 
 @with_result_help
@@ -212,12 +213,19 @@ class Comparison(Result):
             return ""
         ranked = sorted(ranking.rivals, key=ranking.score)
         shown = [each for each in (ranking.best, ranked[0], ranked[-1]) if each in ranked]
+        shown += ranked if len(ranked) <= _ALL_RIVALS_SHOWN else []
         effects = [self._effects(variant) for variant in dict.fromkeys(shown)]
         return f"Against {ranking.first.name}, {'; '.join(effects)}."
 
     def _effects(self, variant: Variant) -> str:
         station, figure = self._criterion
         own = self._samples[variant].differences(self._samples[self._ranking.first], station)
+        places = self._differences[variant].values()
+        changes = (each.mean for place in places for each in place.values())
+        if self._ranking.first is next(iter(self._samples)) and not any(
+            abs(x) > 0 for x in changes
+        ):
+            return f"{variant.name} changes no figure at all"
         unit = self.scenario.settings.currency if station is None else ""
         effects = [wording.change(figure, own[figure], unit)]
         effects += [

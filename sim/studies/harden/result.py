@@ -28,6 +28,8 @@ from sim.world import Job, run_replication
 if TYPE_CHECKING:
     import pandas as pd
 
+_NO_BAD_DAY = "But nothing is random here, so no bad day was tested: set [uncertainty]."
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
@@ -194,7 +196,9 @@ class Hardening(Result):
         found = wording.listing([check.describe() for check in checks])
         if self._sample is self._baseline and self.meets:
             return self._paragraph(
-                f"The plan already meets {wanted}: {found}. Keep it.", self._rest
+                f"The plan already meets {wanted}: {found}.",
+                _NO_BAD_DAY if self._sample.exact else "Keep it.",
+                self._rest,
             )
         unit = f"{self.scenario.settings.currency} a day"
         price = f"{wording.amount(self.price, unit, '+')}, or {self.price_share:+.2%}"

@@ -151,6 +151,8 @@ class Robustness(Simulation):
             for risk in LEG_RISKS
             if leg[f"{risk}_share"].mean > 0
         ]
+        if not seen and leg["lowest_soc"] >= 1:  # it burns fuel
+            return ""
         found = wording.listing(seen) or f"the charge falls to {wording.percent(leg['lowest_soc'])}"
         return f"The weakest leg is from {leg['from']} to {leg['to']} on {where}: {found}."
 

@@ -48,9 +48,10 @@ def stressed(scenario: Scenario, conditions: Conditions) -> Scenario:
 
 def stresses_for(base: Sample) -> list[Stress]:
     """Cold, ageing, load and traffic, then the closure of each station that the fleet uses."""
+    types = base.job.scenario.vehicle_types.values()
+    on_packs = [_cold(base.job_run), Stress("aged_battery", "share", _percents(60), _aged)]
     return [
-        _cold(base.job_run),
-        Stress("aged_battery", "share", _percents(60), _aged),
+        *([] if all(each.settings.vehicle.burns_fuel for each in types) else on_packs),
         Stress("heavier_orders", "share", _percents(100), _heavier),
         Stress("slow_traffic", "share", _percents(200), _slower),
         *(_closure(base.job.scenario, station) for station in fleet_stations(base)),

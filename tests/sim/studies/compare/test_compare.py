@@ -158,3 +158,11 @@ def test_a_variant_with_several_trips_keeps_them_to_itself():
     scenario = fleet({"a": (10, 0), "b": (0, 10)})
     result = compare(scenario, vary={"day.trips": [1, 2]}, **QUICK)
     assert (result.best, result.variants.most_trucks.tolist()) == ("day.trips=2", [2, 1])
+
+
+def test_a_key_without_effect_is_called_so_and_few_rivals_are_all_named():
+    scenario = fleet({"a": (5, 0)})
+    idle = compare(scenario, vary={"vehicle.fuel_l_100km": [10, 20]}, days=2, workers=1)
+    assert "=20 changes no figure at all" in idle.answer
+    priced = compare(scenario, vary={"prices.vehicle_day": [1, 2, 3, 4, 5]}, days=2, workers=1)
+    assert all(f"={price} changes the" in priced.answer for price in (2, 3, 4, 5))

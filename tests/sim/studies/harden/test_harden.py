@@ -137,4 +137,12 @@ def test_stations_that_the_fleet_does_not_use_change_none_of_its_figures():
 def test_a_plan_that_meets_its_target_is_not_passed_off_as_safe_in_other_ways():
     scenario = fleet({"a": (20, 0)}, close={"a": "08:10"})
     result = harden(scenario, direct_plan(scenario), days=1, **QUICK)
-    assert result.answer.endswith("Keep it. Outside the targets, 100% of deliveries are late.")
+    assert result.answer.endswith(
+        "[uncertainty]. Outside the targets, 100% of deliveries are late."
+    )
+
+
+def test_a_plan_is_not_recommended_for_bad_days_that_were_never_tried():
+    result = harden(fleet({"a": (5, 0)}), targets="late_share<=0.05", days=2, workers=1)
+    assert "no bad day was tested" in result.answer
+    assert "Keep it" not in result.answer

@@ -150,3 +150,11 @@ def test_progress_keeps_rising_and_is_not_done_before_the_study_is():
     assert shares == sorted(shares)
     assert shares[len(shares) // 2] < 0.8
     assert 0.5 < shares[-1] < 1
+
+
+def test_a_diesel_fleet_is_not_said_to_take_cold_or_old_packs():
+    scenario = fleet({"a": (5, 0)}, {"vehicle.refill": "fuel", "vehicle.fuel_l_100km": 12})
+    result = robustness(scenario, direct_plan(scenario), days=2, workers=1)
+    assert set(result.stresses.stress) == {"heavier_orders", "slow_traffic"}
+    assert "charge" not in result.answer
+    assert "battery" not in result.answer
