@@ -109,14 +109,11 @@ def find_headroom(
         )
         busier = bench.try_job(busier_job, reps, label, effects)
         if in_full and reps >= trial.sample.reps:
-            return busier.meets
-        calm = bench.try_job(job, reps, label, effects)
-        return not busier.failures and all(
-            known.target.holds(end + after.estimate.mean - before.estimate.mean)
-            for known, before, after in zip(trial.checks, calm.checks, busier.checks, strict=True)
-            for end in known.estimate
-            if not math.isnan(end)
-        )
+            seems_to = busier.meets
+        else:
+            seems_to = _leaves_room(trial, bench.try_job(job, reps, label, effects), busier)
+        long = bench.at_length(busier, reps) if in_full and seems_to else None
+        return long.meets if long else seems_to
 
     others_per_hour = max(load.others_per_hour for load in loads.values()) or math.nan
     busiest = max(load.others_per_hour + load.trucks_per_hour for load in loads.values())
@@ -131,6 +128,16 @@ def find_headroom(
     extras = (good * share for share in _STEPS_BACK if good)
     extra = next((extra for extra in extras if holds(extra, in_full=True)), 0.0)
     return Headroom(extra, extra / others_per_hour, is_limited or extra < good)
+
+
+def _leaves_room(trial: Judgement, calm: Judgement, busier: Judgement) -> bool:
+    """Whether `trial` still meets its targets if it moves as `busier` did from `calm`."""
+    return not busier.failures and all(
+        known.target.holds(end + after.estimate.mean - before.estimate.mean)
+        for known, before, after in zip(trial.checks, calm.checks, busier.checks, strict=True)
+        for end in known.estimate
+        if not math.isnan(end)
+    )
 
 
 def _with_customers(job: Job, loads: Mapping[str, Load], extra_per_hour: float) -> Job:
@@ -177,7 +184,7 @@ def tailor(
             break
         trial = bench.try_job(bench.job_with(probes), bench.reps, "Sizing each station")
         if trial.meets and probes == chosen:
-            trial = bench.with_own_rare_events(trial)
+            trial = bench.confirmed(trial)
             if trial.meets:
                 return chosen
         for site, design in probes.items():

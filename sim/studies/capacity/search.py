@@ -37,6 +37,8 @@ class DesignSearch:
         self.trials: dict[Design, Judgement] = {}
         self.is_complete = True  # false if cheaper designs were left untried
         self._confirmed: set[Design] = set()
+        # Once a design has passed short runs and failed at length, the search goes on in long ones.
+        self._short_runs_flatter = False
 
     @property
     def tested(self) -> dict[Design, Judgement]:
@@ -53,8 +55,7 @@ class DesignSearch:
             hopes = {design: self._seems_to_meet(trial) for design, trial in self.trials.items()}
             best, candidates = narrow(grid, self.trials, hopes)
             if len(candidates) and len(self.trials) < MAX_TRIED:
-                design = grid.design(most_telling(candidates))
-                self.trials[design] = self._judge(design, min(SCOUTING_REPS, self.bench.reps))
+                self._scout(grid.design(most_telling(candidates)))
             elif best and best not in self._confirmed:
                 self.confirm(best)
             elif witness := self._untested_witness(grid, hopes):
@@ -76,37 +77,63 @@ class DesignSearch:
         due = [design for design in designs if self._reps(design) < first]
         self._run(due, first)
         self._run([d for d in designs if self.trials[d].verdict == Verdict.UNDECIDED], reps)
-        if persist and not self.bench.runner.options.reps:
+        if persist and not (self.bench.runner.options.reps or self._short_runs_flatter):
             self._run([d for d in designs if _may_settle(self.trials[d])], reps * _DOUBTFUL_TIMES)
 
     def confirm(self, design: Design, even_if_it_fails: bool = False) -> None:
-        """Test a design in full, and then with rare events planted in its own runs."""
+        """Test a design in full, and then at length and with rare events planted in its runs."""
         if not self._is_tested(self.trials[design]):
             self.test([design])
         if even_if_it_fails or self.trials[design].meets:
             self.test([design], self.bench.reps)
+        before = self.trials[design]
+        if not (even_if_it_fails or before.meets):
+            return
+        self._confirmed.add(design)
+        # Many short replications need not be as many long ones, but none that was run is dropped.
+        trial = self._judge(design, self.bench.reps)
+        is_longer = trial.sample.job_run.days > before.sample.job_run.days
+        self.trials[design] = trial if is_longer else self._judge(design, self._reps(design))
+        self.test([design])
+        self._look_for_worse_days(design)
+        if is_longer and before.meets and not self.trials[design].meets:
+            self._short_runs_flatter = True
+
+    def _scout(self, design: Design) -> None:
+        """Where rare spells matter, two replications would make nearly any design seem to do."""
+        self._run([design], min(SCOUTING_REPS, self.bench.reps))
+        if self._short_runs_flatter and self.trials[design].is_promising:
+            self._run([design], self.bench.reps)
+            self._look_for_worse_days(design)
+
+    def _look_for_worse_days(self, design: Design) -> None:
         if not self.bench.runner.options.reps and _rests_on_luck(self.trials[design]):
             self._run([design], self.bench.reps * _DOUBTFUL_TIMES)
-        if even_if_it_fails or self.trials[design].meets:
-            self._confirmed.add(design)
-            self.trials[design] = self._judge(design, self._reps(design))
-            self.test([design])
 
     def _run(self, designs: Sequence[Design], reps: int) -> None:
         due = [design for design in designs if self._reps(design) < reps]
-        self.bench.prepare(due, reps)
+        self.bench.prepare([design for design in due if not self._is_run_long(design)], reps)
         self.trials |= {design: self._judge(design, reps) for design in due}
 
     def _judge(self, design: Design, reps: int) -> Judgement:
-        trial = self.bench.try_design(design, reps)
+        trial = None
+        if self._is_run_long(design):
+            short = self.bench.try_design(design, min(reps, SCREENING_REPS))
+            if short.verdict == Verdict.FAILS:  # perhaps only in so few replications
+                short = self.bench.try_design(design, reps)
+            trial = self.bench.at_length(short, reps)
+        trial = trial or self.bench.try_design(design, reps)
         if design in self._confirmed:
-            trial = self.bench.with_own_rare_events(trial)
+            trial = self.bench.with_own_rare_events(trial, self.bench.job_of(design))
         job = self.bench.as_asked(design)
         ran = trial.sample.job_run
         is_longer = (ran.days, ran.warmup_days) != (job.days, job.warmup_days)
         return replace(
             trial, sample=replace(trial.sample, job=job, longer=ran if is_longer else None)
         )
+
+    def _is_run_long(self, design: Design) -> bool:
+        return self._short_runs_flatter or design in self._confirmed
 
     def _reps(self, design: Design) -> int:
         return self.trials[design].sample.reps if design in self.trials else 0

@@ -110,7 +110,7 @@ def capacity(
         loads = measure_loads(runner, job)
         loads = {site: loads[site] for site in sites_to_size(job, station, loads, given)}
         goals = _limiting_losses(goals, scenario, loads, drivers_leave)
-        search = DesignSearch(Bench(runner, job, list(loads), goals))
+        search = DesignSearch(Bench(runner, job, loads, goals))
         for allowance in _ALLOWANCES:
             grid = grid_for(scenario, loads, given, allowance)
             best = search.cheapest(grid)

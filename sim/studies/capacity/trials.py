@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from scenarios.clock import DAY_MIN
 from sim.studies.capacity.designs import Design, equipped
-from sim.studies.capacity.load import unlimited
+from sim.studies.capacity.load import Load, unlimited
+from sim.studies.capacity.spells import days_to_meet_spells
 from sim.studies.evidence import rare
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.station_balance import (
@@ -25,17 +26,21 @@ SCOUTING_REPS = 2
 SCREENING_REPS = 4
 _MOST_SETTLING_DAYS = 112
 _LITTLE_DOWNTIME = 0.02  # up to here, outages seldom meet, so their effects add up
+_FRESH_LUCK = 0x5EED_F00D  # flips bits of the seed, to one that nobody is likely to ask for
 
 
 class Bench:
     """Whether a run happens to meet a rare outage must not decide a design. So such outages are
     left out of the runs, and what they add in the long run is measured by planting them.
+
+    Busy spells cannot be planted, so a design can also be tried at length, on fresh luck.
     """
 
     def __init__(
-        self, runner: Runner, job: Job, sites: Sequence[str], targets: Sequence[Target]
+        self, runner: Runner, job: Job, loads: Mapping[str, Load], targets: Sequence[Target]
     ) -> None:
-        self.runner, self.sites, self.targets = runner, sites, targets
+        sites = list(loads)
+        self.runner, self.sites, self.targets, self._loads = runner, sites, targets, loads
         self.reps = runner.options.reps_for(job.scenario)
         self._asked = job
         self._outages = self._rare_outages()
@@ -54,6 +59,7 @@ class Bench:
             [self._reference] = settled(runner, samples)
             self.job = self._lengthened_like(self._reference.job_run)
         self._jobs: dict[Design, Job] = {}
+        self._long_jobs: dict[Job, Job] = {}  # by the short job that each stands in for
         self._effects: dict[Job, tuple[rare.Effect, ...]] = {}
         self._largest: Design | None = None
         self._usual_effects: tuple[rare.Effect, ...] = ()
@@ -99,8 +105,32 @@ class Bench:
             [sample] = settled(self.runner, [sample], self._fails)
         return self.judge(sample)
 
-    def with_own_rare_events(self, trial: Judgement) -> Judgement:
-        sample = replace(trial.sample, effects=self._effects_in(trial.sample.job_run))
+    def at_length(self, trial: Judgement, reps: int) -> Judgement | None:
+        """The same trial on fresh luck, in runs long enough to meet rare busy spells. `None` if
+        it has failed already, or if longer runs would add nothing.
+        """
+        short = trial.sample.job_run
+        if trial.verdict == Verdict.FAILS or short.scenario.data_days:
+            return None
+        if short not in self._long_jobs:
+            days = days_to_meet_spells(trial.sample, self._loads)
+            if days <= short.days:
+                return None
+            self._long_jobs[short] = replace(short, days=days, seed=short.seed ^ _FRESH_LUCK)
+        label = "Confirming in longer runs"
+        long = self.try_job(self._long_jobs[short], reps, label, trial.sample.effects)
+        self._long_jobs[short] = long.sample.job_run
+        return long
+
+    def confirmed(self, trial: Judgement) -> Judgement:
+        """A trial that meets its targets, after all that may still show otherwise."""
+        return self.with_own_rare_events(
+            self.at_length(trial, trial.sample.reps) or trial, trial.sample.job_run
+        )
+
+    def with_own_rare_events(self, trial: Judgement, short: Job) -> Judgement:
+        """Outages are planted in `short`, which is the trial's job before it was lengthened."""
+        sample = replace(trial.sample, effects=self._effects_in(short))
         is_about_fleet = any(check.station is None for check in trial.checks)
         if is_about_fleet or rare.outages_of(sample.job_run, sample.reps, self.sites):
             [sample] = with_rare_events(self.runner, [sample])
@@ -108,7 +138,8 @@ class Bench:
 
     def judge(self, sample: Sample) -> Judgement:
         """Starved trucks fall behind, so the fleet's demand is that of the run without limits."""
-        trial = judge(sample, self.targets, self.sites, self._reference)
+        is_same_luck = sample.job.seed == self.job.seed
+        trial = judge(sample, self.targets, self.sites, self._reference if is_same_luck else None)
         overloads = [
             Failure("station", found.limit, site, str(found))
             for site in self.sites

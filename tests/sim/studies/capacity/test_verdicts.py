@@ -109,3 +109,12 @@ def test_what_is_recommended_holds_in_a_much_longer_run_on_a_fresh_seed(seed):
     result = capacity(**random_case(seed), workers=1)
     assert result.best is None or not misses_in_the_long_run(result)
     assert result.best or result.bottleneck or "may settle" in result.answer
+
+
+@pytest.mark.parametrize("days", [3, 14])
+def test_a_design_that_only_missed_the_busy_spells_is_not_recommended(days):
+    # In 80 years of plain runs 6 packs wait 2.29 min, but this seed's first weeks are calm.
+    case = random_case(3032) | {"days": days, "lanes": 1, "packs": "6,7", "chargers": 6}
+    result = capacity(**case, workers=1)
+    assert (case["targets"], result.best) == ("wait_min<=2", (1, 7, 6))
+    assert result.designs.set_index("packs").wait_min_high[6] > 2.29
