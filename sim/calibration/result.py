@@ -13,6 +13,7 @@ from scenarios.wording import counted
 from sim.calibration.arrivals import ArrivalFit
 from sim.calibration.fitted import Fitted, rounded
 from sim.calibration.trips import FAR_OFF, MODELS, TripFit
+from sim.studies.evidence import wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +56,7 @@ class Calibration:
             ]
             notes += trips.notes
         for station, fit in self._arrivals.items():
-            notes += [f"Station {station}: {note}" for note in fit.notes]
+            notes += [f"{self._site(station)}: {note}" for note in fit.notes]
         if self._arrivals:
             notes.append("A log of those who were served shows no one who gave up and left.")
         return notes
@@ -111,16 +112,19 @@ class Calibration:
             if why == FAR_OFF:
                 yield "If those are of another kind of truck, add a column vehicle_type."
 
+    def _site(self, site_id: str) -> str:
+        return wording.sentence(wording.site(self.scenario, site_id)).removesuffix(".")
+
     def _arrival_sentences(self) -> Iterator[str]:
         if len(self._arrivals) > _MOST_STATIONS_NAMED:
             total = sum(fit.per_day for fit in self._arrivals.values())
-            yield f"{len(self._arrivals):,} stations share {total:,.1f} other customers a day."
+            yield f"{len(self._arrivals):,} sites share {total:,.1f} other customers a day."
             return
         for station, fit in self._arrivals.items():
             day_cv = fit.values["day_cv"].value if "day_cv" in fit.values else 0
             uneven = f", and days differ by {day_cv:.0%} more than by chance" if day_cv else ""
             yield (
-                f"Station {station} has {fit.per_day:,.1f} other customers a day, from "
+                f"{self._site(station)} has {fit.per_day:,.1f} other customers a day, from "
                 f"{counted(int(fit.is_used.sum()), 'logged day')}{uneven}."
             )
 

@@ -10,6 +10,7 @@ from sim.cli.terminal import print_table, say
 from sim.report.estimates import target_bounds
 from sim.report.labels import (
     DEPOT_FIGURES,
+    RISKS,
     TYPE_FIGURES,
     Estimate,
     Measure,
@@ -33,7 +34,6 @@ _FIGURES_IF_ANY = (
     "charges_per_day", "fuel_l_per_day", "co2_kg_per_day", "wear_cost_per_day",
 )  # fmt: skip
 _STATION_FIGURES = ("wait_min", "wait_p95_min", "lost_share")
-_RISKS = ("deep_share", "stranded_share", "late_share", "unserved_share", "overtime_share")
 _CHANGES = ("cost_per_day", "km_per_day", "swaps_per_day", "deep_share", "late_share")
 _CHANGES_IF_ANY = ("stranded_share", "unserved_share", "overtime_share", "co2_kg_per_day")
 _ACCOUNT = ("revenue_per_day", "profit_per_day", "break_even_swaps_per_day")
@@ -117,9 +117,9 @@ class _Tables:
     def _robustness(self) -> None:
         self._simulation()
         routes = sorted(
-            self._summary["routes"], key=lambda row: -sum(row[r]["mean"] or 0 for r in _RISKS)
+            self._summary["routes"], key=lambda row: -sum(row[r]["mean"] or 0 for r in RISKS)
         )
-        risks = [risk._replace(unit="of its days") for risk in self._measures(*_RISKS)]
+        risks = [risk._replace(unit="of its days") for risk in self._measures(*RISKS)]
         print_figures("Route", {row["route"]: row for row in routes}, risks, most_rows=10)
         rows = [self._stress_row(stress) for stress in self._summary["stresses"]]
         print_table(["Stress", "Takes>", "Breaks at>", "By"], rows)
@@ -157,7 +157,7 @@ class _Tables:
             ],
         )
         print_table(
-            ["Station, sized apart", *counts],
+            ["Site, sized apart", *counts],
             [(station, *design.values()) for station, design in summary["tailored"].items()],
         )
         self._accounts()

@@ -182,7 +182,7 @@ def tailor(
             best
         ):
             break
-        trial = bench.try_job(bench.job_with(probes), bench.reps, "Sizing each station")
+        trial = bench.try_job(bench.job_with(probes), bench.reps, "Sizing each site")
         if trial.meets and probes == chosen:
             trial = bench.confirmed(trial)
             if trial.meets:

@@ -252,4 +252,4 @@ class Capacity(Result):
     def _tailored_sentence(self) -> str:
         prices = self.scenario.settings.equipment
         cost = sum(design.cost(prices) for design in self.tailored.values())
-        return f"Sizing each station apart cuts the cost to {self._money(cost)}." * bool(cost)
+        return f"Sizing each site apart cuts the cost to {self._money(cost)}." * bool(cost)

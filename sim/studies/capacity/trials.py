@@ -7,7 +7,7 @@ from scenarios.clock import DAY_MIN
 from sim.studies.capacity.designs import Design, equipped
 from sim.studies.capacity.load import Load, unlimited
 from sim.studies.capacity.spells import days_to_meet_spells
-from sim.studies.evidence import rare
+from sim.studies.evidence import rare, wording
 from sim.studies.evidence.sample import Sample
 from sim.studies.evidence.station_balance import (
     WEEK_DAYS,
@@ -153,7 +153,12 @@ class Bench:
     def _too_near_full(self, sample: Sample) -> list[Failure]:
         """Where nobody leaves, such a queue has bad years that no run of ours would meet."""
         return [
-            Failure("station", "stock", site, f"station {site} is too near full load to rely on")
+            Failure(
+                "station",
+                "stock",
+                site,
+                f"{wording.site(sample.job.scenario, site)} is too near full load to rely on",
+            )
             for site in self.sites
             if others_demand(sample.job.scenario, site, only_patient=True).swaps
             and settling_days(sample, site) > _MOST_SETTLING_DAYS

@@ -43,7 +43,7 @@ class Outages:
 
     def __str__(self) -> str:
         station = min(self.by_station, key=self.expected)
-        return f"{_about(self.expected(station), 'outage')} at station {station}"
+        return f"{_about(self.expected(station), 'outage')} at site {station}"
 
     def expected(self, place: Place = None) -> float:
         rates = {station: rate for station, (rate, _) in self.by_station.items()}

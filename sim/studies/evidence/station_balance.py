@@ -15,6 +15,7 @@ from scenarios.hours import ALWAYS_OPEN
 from scenarios.scenario import Scenario
 from scenarios.settings.stations import StationSettings
 from scenarios.tables.coverage import gap_days
+from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import is_clear, mean_interval
 from sim.studies.evidence.sample import Sample
 from sim.world.run.days import Days
@@ -38,7 +39,7 @@ class Demand(NamedTuple):
 class Overload(NamedTuple):
     """A limit that lets a station do less in a day than it is asked to."""
 
-    station: str
+    site: str  # as a sentence calls it
     limit: Limit
     need: float  # grid kWh for `site_kw`, and else hours
     supply: float
@@ -46,9 +47,9 @@ class Overload(NamedTuple):
     def __str__(self) -> str:
         need, supply = (f"{round(amount, 1):,g}" for amount in (self.need, self.supply))
         if self.limit == "site_kw":
-            return f"station {self.station} needs {need} kWh a day, and site_kw gives {supply}"
+            return f"{self.site} needs {need} kWh a day, and site_kw gives {supply}"
         unit = f"{self.limit.removesuffix('s')}-hours"
-        return f"station {self.station} needs {need} {unit} a day, and has {supply}"
+        return f"{self.site} needs {need} {unit} a day, and has {supply}"
 
 
 def overload(sample: Sample, station: str) -> Overload | None:
@@ -90,7 +91,7 @@ def _balances(scenario: Scenario, station: str, fleet: Demand, others: Demand) -
             "plugs": (swaps * own.connect_min / 60 + kwh / own.plug_kw, own.plugs),
         }
     return [
-        Overload(station, limit, need, 24 * supply)
+        Overload(wording.site(scenario, station), limit, need, 24 * supply)
         for limit, (need, supply) in limits.items()
         if supply is not None
     ]
@@ -231,7 +232,6 @@ def running_down(sample: Sample) -> dict[str, str]:
         is_shown = is_clear(early, sample.exact) and is_clear(late, sample.exact)
         if early.mean > 0 and is_steady and is_shown:
             whose = "trucks" if stock.kind == "depot" else "packs"
-            found[stock.site] = (
-                f"the {whose} at {stock.kind} {stock.site} hold {late.mean:,.1f} kWh less each day"
-            )
+            site = wording.site(job.scenario, stock.site)
+            found[stock.site] = f"the {whose} at {site} hold {late.mean:,.1f} kWh less each day"
     return found

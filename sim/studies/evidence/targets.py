@@ -69,6 +69,7 @@ class Check:
     station: str | None
     estimate: Estimate
     verdict: Verdict
+    where: str = ""  # as `wording.at` gives it
 
     @property
     def holds_on_average(self) -> bool:
@@ -81,8 +82,7 @@ class Check:
         return max(known) / (abs(self.target.bound) or 1) if known else math.inf
 
     def describe(self, name_station: bool = True) -> str:
-        where = f" at station {self.station}" if self.station and name_station else ""
-        return wording.figure(self.target.figure, self.estimate) + where
+        return wording.figure(self.target.figure, self.estimate) + self.where * name_station
 
 
 def check_targets(
@@ -94,7 +94,9 @@ def check_targets(
     for target in targets:
         held = {at: each for at, each in sample.estimates(target.figure).items() if at in places}
         for station, estimate in (held or {None: Estimate(math.nan)}).items():
-            checks.append(Check(target, station, estimate, target.verdict(estimate, sample.exact)))
+            verdict = target.verdict(estimate, sample.exact)
+            where = wording.at(sample.job.scenario, station)
+            checks.append(Check(target, station, estimate, verdict, where))
     return checks
 
 

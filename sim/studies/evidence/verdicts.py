@@ -59,9 +59,10 @@ class Rise(NamedTuple):
     figure: str
     station: str | None
     difference: Estimate
+    where: str  # as `wording.at` gives it
 
     def __str__(self) -> str:
-        return wording.change(self.figure, self.difference, station=self.station)
+        return wording.change(self.figure, self.difference, where=self.where)
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,7 +235,7 @@ def rises(sample: Sample, other: Sample, figures: Sequence[str] = LOSSES) -> lis
         differences = sample.differences(other, place)
         least = _CROWDING_OUT if place is not None and sample.job.plan else 0
         found += [
-            Rise(name, place, differences[name])
+            Rise(name, place, differences[name], wording.at(sample.job.scenario, place))
             for name in figures
             if name in differences
             and differences[name].mean > least

@@ -119,6 +119,11 @@ def site(scenario: Scenario, site_id: str) -> str:
     return f"{scenario.sites.kinds[scenario.sites.index[site_id]]} {site_id}"
 
 
+def at(scenario: Scenario, site_id: str | None) -> str:
+    """` at station 18`, to follow a figure; nothing for the fleet's."""
+    return "" if site_id is None else f" at {site(scenario, site_id)}"
+
+
 def stress_name(name: str) -> str:
     return _STRESSES[name][0]
 
@@ -128,10 +133,10 @@ def stress(name: str, level: float) -> str:
     return _STRESSES[name][1].format(stress_level("°C" if name == "cold" else "share", level))
 
 
-def change(name: str, difference: Estimate, unit: str = "", station: str | None = None) -> str:
+def change(name: str, difference: Estimate, unit: str = "", where: str = "") -> str:
     """`the chance of stranding by -3.10 points (95% interval -3.50 to -2.70)`."""
     called, own_unit = noun(name)
-    called += "" if station is None else f" at station {station}"
+    called += where
     if math.isnan(difference.mean):
         return f"{called} by an amount that cannot be measured"
     if name.endswith("_share"):

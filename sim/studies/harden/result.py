@@ -150,7 +150,10 @@ class Hardening(Result):
             "targets": [str(check.target) for check in tightest(self._judgement.checks)],
             "meets": self.meets,
             "failures": [failure._asdict() for failure in self._judgement.failures],
-            "worse": [rise._asdict() for rise in self._worse],
+            "worse": [
+                {"figure": each.figure, "station": each.station, "difference": each.difference}
+                for each in self._worse
+            ],
             "confirmation_seed": self._sample.job.seed,
             "energy_margin": margins.energy_margin,
             "time_slack": margins.time_slack,

@@ -38,7 +38,7 @@ def test_an_outage_that_no_replication_met_is_in_the_interval(runner):
     assert all(wait.low <= 0.003 * 1440 <= wait.high for wait in waits)
     unmet = [place for place, wait in enumerate(waits) if not wait.mean]
     assert all(waits[place].high < 10 for place in unmet)
-    assert "only 0.9 outages at station S1" in samples[unmet[0]].doubts[0]
+    assert "only 0.9 outages at site S1" in samples[unmet[0]].doubts[0]
 
 
 def test_a_short_run_gets_the_same_allowance(runner):
