@@ -49,8 +49,6 @@ class Hybrid:
         self._worker, self._budget, self._colony = worker, budget, colony
         self._shared, self._search = worker.shared, worker.search
         self._store_count = len(worker.shared.problem.stores)
-        # Annealing finds nothing better while it is hot, so it must fit within the patience.
-        self._longest_round = budget.effort.patience / 2
         self._annealer = Annealer(worker, budget)
         self._population = Population(worker.search.is_store, worker.rng)
 
@@ -76,8 +74,7 @@ class Hybrid:
             migration.leave()
             return self._restart_and_refine(iterations)
         share = 1 - _BREEDING_SHARE * (1 - 1 / size)
-        each = min(iterations * share / size, self._longest_round)
-        self._found(size, self._part_way(1.0, each * size / iterations), each)
+        self._found(size, self._part_way(1.0, share), iterations * share / size)
         breeder = Breeder(self._worker, budget, annealer, self._population, has_dear_trucks)
         breeder.breed(size, 1 - _POLISH_SHARE, migration)
         return self._refine(1.0, _DESCENT_TEMPERATURE)
@@ -85,7 +82,8 @@ class Hybrid:
     def _population_size(self, iterations: float) -> int:
         """On a large problem, cooling one plan more slowly pays better than a second plan."""
         count = self._store_count
-        if count < _FEWEST_STORES_TO_BREED:
+        # Founders seldom beat one another, so they would use up the patience.
+        if count < _FEWEST_STORES_TO_BREED or self._budget.effort.patience < iterations:
             return 0
         size = _FOUNDERS * math.sqrt(iterations) / count * min(_LARGE_PROBLEM / count, 1) - 2
         return min(round(size), _MOST_FOUNDERS)
@@ -93,7 +91,8 @@ class Hybrid:
     def _restart_and_refine(self, iterations: float) -> Found:
         """Anneal as many founders as can be given ample time, and then the best one again."""
         ample = self._store_count**3 / 10 + 1500
-        affordable = min(ample, self._longest_round)
+        # Annealing finds nothing better while it is hot, so it must fit within the patience.
+        affordable = min(ample, self._budget.effort.patience / 2)
         rounds = max(int(iterations / affordable), 1)
         founders = max(rounds - 1, 1) if affordable == ample else 1
         self._found(founders, self._part_way(1.0, founders / rounds), iterations / rounds)
