@@ -24,6 +24,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from scenarios import energy, prices
@@ -71,7 +72,8 @@ class _Cache(NullCache):  # type: ignore[misc]
         self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Machine code needs only the runtime, and not the half second of loading the compiler.
+        rtsys.initialize(context)
         folder = _folder_of(self._function)
         _evict_others(folder)
         content = _read(self._file(signature, context.codegen()))

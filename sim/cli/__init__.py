@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that `--help` is quick.
 """
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -13,6 +15,7 @@ from sim.cli import calibration, inputs, locating, planning, studies
 from sim.cli.invocation import Invocation
 from sim.cli.options import BAD_INPUT
 from sim.cli.terminal import complain, plain_warnings
+from sim.garbage import rare_garbage_collection
 
 app = typer.Typer(
     help="Plan and simulate electric delivery fleets that swap batteries.",
@@ -52,8 +55,10 @@ def _common(
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line and exit with its code."""
     typed = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        atexit.register(gc.freeze)  # or Python would search all that is loaded before it ends
     try:
-        with plain_warnings() as warned:
+        with rare_garbage_collection(), plain_warnings() as warned:
             app(typed, prog_name="swapfleet", obj=Invocation(typed, warned))
     except InputError as error:
         complain("error", *error.problems)

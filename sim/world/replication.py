@@ -1,13 +1,10 @@
 """One replication, from the first midnight until the last customer and truck are seen to."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from scenarios.cargo import WEIGHT
 from scenarios.errors import InputError
+from sim.garbage import rare_garbage_collection
 from sim.world.depots.charging_rules import make_depot
 from sim.world.depots.depot import Depot
 from sim.world.energy.packs import Packs
@@ -24,27 +21,13 @@ from sim.world.run.records import Sink
 from sim.world.stations.roster import Roster
 
 _MOST_EXTRA_DAYS = 3660  # for queues to clear; those still waiting then count as lost
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run_replication(job: Job, rep: int, sink: Sink | None = None) -> Replication:
     """Simulate replication `rep`, counted from 1. `sink` receives the rows of the tables."""
     check_job(job)
-    with _rare_garbage_collection():
+    with rare_garbage_collection():
         return _World(Context(job, rep, sink)).run()
-
-
-@contextmanager
-def _rare_garbage_collection() -> Iterator[None]:
-    """A large fleet's shifts outlive the young generations, and so set off one full collection
-    after another: a fifth of the time for 1,000 trucks, with nothing to find.
-    """
-    young, *older = gc.get_threshold()
-    gc.set_threshold(young and max(young, _OBJECTS_BETWEEN_COLLECTIONS), *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(young, *older)
 
 
 class _World:
