@@ -82,7 +82,7 @@ def depot_figures(depot: Depot, total: Totals, days: Days) -> Figures:
         "kwh_per_day": depot.grid_kwh / days.count,
         "need_kwh_per_day": (depot.grid_kwh + lost_kwh / depot.settings.efficiency) / days.count,
         "electricity_cost_per_day": depot.cost / days.count,
-        "morning_soc": ratio(total.morning_soc, total.shifts),
+        "morning_soc": ratio(total.morning_soc, total.electric_shifts),
         "short_night_share": ratio(total.short_nights, total.shifts),
         "trucks_per_day": total.shifts / days.count,
         "most_trucks": float(max(total.trucks_out)),

@@ -59,6 +59,7 @@ class Totals:
     unserved_days: int = 0
     short_nights: int = 0
     breakdowns: int = 0
+    electric_shifts: int = 0
     morning_soc: float = 0.0
     km: float = 0.0
     kwh: float = 0.0

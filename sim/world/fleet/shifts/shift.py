@@ -77,7 +77,9 @@ class Shift:
         driver, truck, pack = self._driver, self._truck, self._truck.pack
         driver.start_min = truck.time_min = self._context.env.now
         soc = pack.level_kwh / pack.capacity_kwh
-        self._logbook.totals.morning_soc += soc
+        if not self._day.subfleet.settings.vehicle.burns_fuel:
+            self._logbook.totals.electric_shifts += 1
+            self._logbook.totals.morning_soc += soc
         if pack.level_kwh < pack.capacity_kwh - SLACK:
             driver.refilled("short night")
             if truck.day:

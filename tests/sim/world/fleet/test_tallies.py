@@ -1,5 +1,7 @@
 """What a replication says of each route, leg and depot. A full pack lasts 80 km."""
 
+import math
+
 import pandas as pd
 import pytest
 
@@ -58,6 +60,11 @@ def test_the_most_trucks_out_and_the_cost_of_a_working_day():
     assert outcome.result.daily_trucks["truck"].tolist() == [2, 1, 0, 0]
     assert outcome.metrics["most_trucks"] == 2
     assert outcome.metrics["cost_per_working_day"] == pytest.approx(3 * (400 + 28 + 8) / 2)
+
+
+def test_a_truck_that_burns_fuel_has_no_morning_charge():
+    scenario = line({"A": 20}, {"vehicle.refill": "fuel", "vehicle.fuel_l_100km": 12})
+    assert math.isnan(run(scenario, "A", days=2).result.depots["D"].values["morning_soc"])
 
 
 @pytest.mark.parametrize(("plug_kw", "deficit_kwh"), [(7, 0), (0.8, 20 - 0.8 * 0.9 * 1385 / 60)])
