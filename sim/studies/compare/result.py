@@ -118,15 +118,8 @@ class Comparison(Result):
 
     @cached_property
     def _differences(self) -> dict[Variant, dict[str | None, dict[str, Estimate]]]:
-        """From the first variant: the fleet's, under `None`, and each station's."""
-        first = self._sample
-        return {
-            variant: {
-                place: sample.differences(first, place)
-                for place in (None, *(at for at in sample.stations if at in first.stations))
-            }
-            for variant, sample in self._samples.items()
-        }
+        """From the first variant."""
+        return {each: _differences(sample, self._sample) for each, sample in self._samples.items()}
 
     def _content(self) -> dict[str, Any]:
         station, figure = self._ranking.criterion
@@ -219,12 +212,9 @@ class Comparison(Result):
 
     def _effects(self, variant: Variant) -> str:
         station, figure = self._criterion
-        own = self._samples[variant].differences(self._samples[self._ranking.first], station)
-        places = self._differences[variant].values()
-        changes = (each.mean for place in places for each in place.values())
-        if self._ranking.first is next(iter(self._samples)) and not any(
-            abs(x) > 0 for x in changes
-        ):
+        places = _differences(self._samples[variant], self._samples[self._ranking.first])
+        own = places[station]
+        if not any(abs(each.mean) > 0 for place in places.values() for each in place.values()):
             return f"{variant.name} changes no figure at all"
         unit = self.scenario.settings.currency if station is None else ""
         effects = [wording.change(figure, own[figure], unit)]
@@ -251,3 +241,9 @@ class Comparison(Result):
         return (
             f"Daily costs count days off; the best variant's working day is billed {working:,.2f}."
         )
+
+
+def _differences(sample: Sample, base: Sample) -> dict[str | None, dict[str, Estimate]]:
+    """The fleet's, under `None`, and those of each station that both have."""
+    places = (None, *(at for at in sample.stations if at in base.stations))
+    return {place: sample.differences(base, place) for place in places}

@@ -164,5 +164,8 @@ def test_a_key_without_effect_is_called_so_and_few_rivals_are_all_named():
     scenario = fleet({"a": (5, 0)})
     idle = compare(scenario, vary={"vehicle.fuel_l_100km": [10, 20]}, days=2, workers=1)
     assert "=20 changes no figure at all" in idle.answer
+    vary = {"vehicle.battery_kwh": [1, 40], "vehicle.fuel_l_100km": [10, 20]}
+    first_out = compare(scenario, vary=vary, days=2, workers=1)
+    assert "=20 changes no figure at all" in first_out.answer
     priced = compare(scenario, vary={"prices.vehicle_day": [1, 2, 3, 4, 5]}, days=2, workers=1)
     assert all(f"={price} changes the" in priced.answer for price in (2, 3, 4, 5))
