@@ -15,6 +15,7 @@ from planner.model.settling import settle
 from planner.model.swap_rules import rule_route
 from scenarios.clock import format_clock
 from scenarios.hours import ALWAYS_OPEN
+from scenarios.wording import capitalised
 
 
 class Stage(IntEnum):
@@ -165,7 +166,7 @@ class OwnTruck:
             short += " of policy.min_soc"
             if vehicle.min_kwh >= short_kwh:
                 remedies.insert(0, "lower policy.min_soc")
-        remedy = f"{', '.join(remedies[:-1])} or {remedies[-1]}".capitalize()
+        remedy = capitalised(f"{', '.join(remedies[:-1])} or {remedies[-1]}")
         sentence = f"it is out of reach: {best}the battery falls {short}. {remedy}."
         return Obstacle(Stage.CHARGE, short_kwh, sentence)
 

@@ -94,9 +94,9 @@ class PlannedRoutes:
         loads = self._loads(store, gap.out_load, gap.home_load)
         column = _overloads(loads, vehicle.capacity).argmax()
         name, limit = list(vehicle.limits.items())[column]
-        excess = f"{amount(loads[column] - limit)} {name}"
+        excess = amount(loads[column] - limit)
         return (
-            f"the one with most room would be {excess} over its limit of {limit:g}",
+            f"the one with most room would pass its limit of {limit:g} {name} by {excess}",
             f"allow more room ({limit_key(name)}) or more trips (day.trips)",
         )
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.writing import scenario_text
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.calibration.arrivals import ArrivalFit
 from sim.calibration.fitted import Fitted, rounded
 from sim.calibration.trips import FAR_OFF, MODELS, TripFit
@@ -203,7 +203,7 @@ class Calibration:
 
 
 def _comment(fitted: Fitted) -> str:
-    origin = fitted.origin[:1].upper() + fitted.origin[1:]
+    origin = capitalised(fitted.origin)
     if not fitted.interval:
         return f"{origin}."
     return f"{origin}; 95% interval {fitted.interval[0]:g} to {fitted.interval[1]:g}."

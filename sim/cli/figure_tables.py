@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.wording import counted
 from sim.cli.plan_summary import MAIN_COSTS
 from sim.cli.terminal import print_table
-from sim.report.labels import Estimate, Measure, bill_label
+from sim.report.labels import Measure, StoredEstimate, bill_label
 from sim.world import BILL_PARTS
 
 Figures = Mapping[str, Any]  # estimates by name
@@ -14,11 +14,11 @@ Figures = Mapping[str, Any]  # estimates by name
 _ASCII = str.maketrans("−–", "--")  # which every terminal can show
 
 
-def mean_text(figure: Measure, estimate: Estimate) -> str:
+def mean_text(figure: Measure, estimate: StoredEstimate) -> str:
     return figure.read(estimate).value.translate(_ASCII)
 
 
-def with_interval(figure: Measure, estimate: Estimate) -> str:
+def with_interval(figure: Measure, estimate: StoredEstimate) -> str:
     mean, interval = figure.read(estimate)
     return (f"{mean} ({interval})" if interval else mean).translate(_ASCII)
 

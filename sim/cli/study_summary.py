@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.cli.figure_tables import Figures, mean_text, print_bill, print_figures, with_interval
 from sim.cli.plan_summary import show_heading, show_note, show_routes
 from sim.cli.terminal import print_table, say
@@ -12,8 +12,8 @@ from sim.report.labels import (
     DEPOT_FIGURES,
     RISKS,
     TYPE_FIGURES,
-    Estimate,
     Measure,
+    StoredEstimate,
     equipment_label,
     mean_of,
     measure,
@@ -140,7 +140,7 @@ class _Tables:
         aimed = target_bounds(summary["targets"])
         main, second, *_ = self._measures(*aimed, "wait_min", "lost_share")
         labels = map(equipment_label, summary["equipment"])
-        counts = [f"{label[0].upper()}{label[1:]}>" for label in labels]
+        counts = [f"{capitalised(label)}>" for label in labels]
         # Those nearest in cost to the answer tell the most.
         first = max(designs.index(summary["nearest"]) - 6, 0)
         print_table(
@@ -233,7 +233,7 @@ class _Tables:
         is_best = variant["name"] == self._summary["best"]
         return variant["name"] + " (best)" * is_best + " (out)" * bool(variant["out"])
 
-    def _changes(self, variant: dict[str, Any]) -> list[tuple[str, Measure, Estimate]]:
+    def _changes(self, variant: dict[str, Any]) -> list[tuple[str, Measure, StoredEstimate]]:
         """The fleet's main figures that moved, or else the stations': where, which and how far."""
         if self._has_fleet:
             runs = [each["metrics"] for each in self._summary["variants"]]

@@ -7,7 +7,7 @@ from importlib.metadata import version
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.calibration.arrivals import ArrivalFit
 from sim.calibration.prediction import is_given
 from sim.calibration.result import Calibration
@@ -178,9 +178,7 @@ def _arrival_charts(number: int, site: str, fit: ArrivalFit) -> Iterator[Chart]:
             xaxis=style.axis("Hour of the day" if by == "hour" else ""),
             yaxis=style.amount_axis("Arrivals"),
         )
-        return Chart(
-            f"by_{by}_{number}", f"{site[0].upper()}{site[1:]}, by {by}", text, [figure], False
-        )
+        return Chart(f"by_{by}_{number}", f"{capitalised(site)}, by {by}", text, [figure], False)
 
     yield chart("hour", list(range(24)), fit.logged_by_hour, fit.fitted_by_hour, "On a mean day.")
     dates = [str(fit.first_date + datetime.timedelta(day)) for day in range(len(fit.counts))]

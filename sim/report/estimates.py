@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sim.report import style
 from sim.report.blocks import Figure, PageTable, Printed, Trace
-from sim.report.labels import ENDS, Estimate, Measure, nonzero
+from sim.report.labels import ENDS, Measure, StoredEstimate, nonzero
 from sim.report.run import Run
 
 _TARGET = re.compile(r"(\w+)([<>]=?)(.+)")
@@ -31,7 +31,7 @@ def figures_table(
     run: Run,
     title: str,
     row_title: str,
-    figures: Mapping[str, Mapping[str, Estimate]],
+    figures: Mapping[str, Mapping[str, StoredEstimate]],
     names: Sequence[str],
     names_if_any: Sequence[str],
 ) -> PageTable:
@@ -44,7 +44,7 @@ def figures_table(
     return PageTable(title, [row_title, *(each.heading for each in measures)], rows, "summary.json")
 
 
-def points(measure: Measure, estimates: Sequence[Estimate], on: str, colour: str) -> Trace:
+def points(measure: Measure, estimates: Sequence[StoredEstimate], on: str, colour: str) -> Trace:
     """A trace's means along the axis `on`, with their whiskers."""
     mean, low, high = (
         [None if each.get(end) is None else (each[end] or 0) * measure.scale for each in estimates]
@@ -139,7 +139,7 @@ def _describe(option: Option, measure: Measure, cost: Measure) -> str:
 
 def grouped_bars(
     labels: Sequence[str],
-    series: Sequence[tuple[str, str, Measure, Sequence[Estimate]]],
+    series: Sequence[tuple[str, str, Measure, Sequence[StoredEstimate]]],
     axis_title: str,
     row_px: int,
 ) -> Figure:

@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 from scenarios.wording import counted
 from sim.report.blocks import Printed
 from sim.report.estimates import target_bounds
-from sim.report.labels import Estimate, Measure, equipment_label, nonzero, site_counts, telling
+from sim.report.labels import (
+    Measure,
+    StoredEstimate,
+    equipment_label,
+    nonzero,
+    site_counts,
+    telling,
+)
 from sim.report.run import Run
 from sim.report.sections.capacity import design_of
 from sim.report.sections.comparison import differences
@@ -61,7 +68,7 @@ def _facts(run: Run) -> list[str]:
     ]
 
 
-def _card(measure: Measure, estimate: Estimate, label: str = "") -> Card:
+def _card(measure: Measure, estimate: StoredEstimate, label: str = "") -> Card:
     unit = measure.axis_unit if measure.is_change else measure.unit
     return Card(label or measure.label, measure.read(estimate), unit)
 

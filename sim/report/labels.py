@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.report.blocks import Printed
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import SHARE_ENDINGS
 
-Estimate = Mapping[str, float | None]  # `mean`, `low` and `high`, as JSON holds them
+StoredEstimate = Mapping[str, float | None]  # `mean`, `low` and `high`, as JSON holds them
 
 ENDS = ("mean", "low", "high")
 
@@ -173,13 +173,13 @@ class Measure(NamedTuple):
             return text
         return f"−{text}" if value < 0 else f"+{text}" if self.is_change else text
 
-    def read(self, estimate: Estimate) -> Printed:
+    def read(self, estimate: StoredEstimate) -> Printed:
         mean, low, high = (self.text(estimate.get(end)) for end in ENDS)
         if low != high:
             return Printed(mean, f"{low} to {high}")
         return Printed(mean if self.is_money else re.sub(r"\.0+$", "", mean))
 
-    def phrase(self, estimate: Estimate) -> str:
+    def phrase(self, estimate: StoredEstimate) -> str:
         """`0.92 min (0.80 to 1.04)`."""
         mean, interval = self.read(estimate)
         unit = self.axis_unit if self.is_change else self.unit
@@ -209,10 +209,10 @@ def site_counts(kinds: Iterable[str]) -> list[str]:
 
 def spelt_out(name: str) -> str:
     """A name that has no label of its own, such as one from a later version."""
-    return name.replace("_", " ").capitalize()
+    return capitalised(name.replace("_", " "))
 
 
-def mean_of(estimate: Estimate) -> float:
+def mean_of(estimate: StoredEstimate) -> float:
     """Zero where there was nothing to measure."""
     return estimate["mean"] or 0.0
 

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scenarios.clock import DAY_MIN
+from scenarios.wording import capitalised
 from sim.report.labels import Measure, measure
 from sim.report.older_results import complete_manifest, complete_records
 from sim.store import StoredResults
@@ -115,7 +116,7 @@ class Run:
     def truck_label(self, truck: str, vehicle_type: str) -> str:
         """`Truck 3`, or in a mixed fleet `Van 3`."""
         name = vehicle_type if self.has_types else "truck"
-        return f"{name[:1].upper()}{name[1:]} {truck}"
+        return f"{capitalised(name)} {truck}"
 
     def date(self, day: int) -> datetime.date:
         return self._first_date + datetime.timedelta(days=day - 1)

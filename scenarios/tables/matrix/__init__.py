@@ -18,8 +18,8 @@ from scenarios.tables.matrix.measures import (
     DISTANCE,
     TIME,
     UNIT_NAMES,
+    ArcMeasure,
     Entries,
-    Measure,
     measure_in,
 )
 from scenarios.tables.matrix.pair_columns import PairLayout, find_pair_layout
@@ -46,7 +46,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 class Matrix:
     """What one file gives, in the order of the sites. A pair with no road is infinite."""
 
-    entries: dict[Measure, Entries]
+    entries: dict[ArcMeasure, Entries]
     notes: list[str]
     points: list[Floats] = field(default_factory=list)  # (lon, lat) rows that a reply names
 
@@ -67,7 +67,7 @@ def read_time_matrix(settings: Settings, sites: Sites) -> Matrix | None:
     return _read_file(path, [TIME], settings, sites) if path else None
 
 
-def _read_file(path: Path, measures: list[Measure], settings: Settings, sites: Sites) -> Matrix:
+def _read_file(path: Path, measures: list[ArcMeasure], settings: Settings, sites: Sites) -> Matrix:
     place, data = shown_path(path), read_bytes(path, MOST_MATRIX_BYTES)
     if data.startswith(_WORKBOOK_STARTS):
         sheets = [grid_sheet(grid) for grid in Reading(settings.tables).sheets(path, None, "")]
@@ -98,7 +98,7 @@ def _sheet_of(frame: Any, sites: Sites) -> Sheet:
 
 
 def _read_sheets(
-    sheets: list[Sheet], measures: list[Measure], settings: Settings, sites: Sites
+    sheets: list[Sheet], measures: list[ArcMeasure], settings: Settings, sites: Sites
 ) -> list[Entries]:
     layouts: dict[Sheet, PairLayout | int] = {}
     for sheet in sheets:
@@ -128,7 +128,7 @@ def _read_sheets(
     return entries
 
 
-def _held_in(sheet: Sheet, layout: PairLayout | int, sites: Sites) -> Measure | None:
+def _held_in(sheet: Sheet, layout: PairLayout | int, sites: Sites) -> ArcMeasure | None:
     """What a sheet says it holds."""
     if isinstance(layout, PairLayout):
         named = set(map(measure_in, layout.headers))
@@ -136,7 +136,7 @@ def _held_in(sheet: Sheet, layout: PairLayout | int, sites: Sites) -> Measure | 
     return next(filter(None, map(measure_in, square_titles(sheet.head, layout, sites))), None)
 
 
-def _sheet_for(measure: Measure, held: dict[Sheet, Measure | None]) -> Sheet:
+def _sheet_for(measure: ArcMeasure, held: dict[Sheet, ArcMeasure | None]) -> Sheet:
     named = [sheet for sheet in held if held[sheet] is measure]
     likely = named or [sheet for sheet in held if held[sheet] is None] or list(held)
     if len(likely) > 1:

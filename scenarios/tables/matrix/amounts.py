@@ -14,7 +14,7 @@ from scenarios.settings import Settings
 from scenarios.tables.cells import CellError, is_blank, plain, shown, tidy
 from scenarios.tables.cells.numbers import decimal_sign, parse_number, spelled_min
 from scenarios.tables.files.grid import Grid
-from scenarios.tables.matrix.measures import TIME, Measure, Unit
+from scenarios.tables.matrix.measures import TIME, ArcMeasure, Unit
 
 MOST_PROBLEMS = 20
 
@@ -33,7 +33,7 @@ def says_no_road(cell: Any) -> bool:
 class Amounts:
     """Reads the cells of one measure in one table, and gathers what is wrong with them."""
 
-    def __init__(self, measure: Measure, unit: Unit, head: Grid, settings: Settings) -> None:
+    def __init__(self, measure: ArcMeasure, unit: Unit, head: Grid, settings: Settings) -> None:
         self.problems: list[str] = []
         self._measure, self._unit, self._head = measure, unit, head
         self._markers = settings.roads.no_road or ()

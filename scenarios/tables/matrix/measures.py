@@ -37,7 +37,7 @@ class Unit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class ArcMeasure:
     """Distance or time."""
 
     name: str
@@ -66,7 +66,7 @@ class Measure:
         return Unit(name, self.scales[name], bool(chosen), name == stated)
 
 
-DISTANCE = Measure(
+DISTANCE = ArcMeasure(
     "distance",
     "distance",
     "matrix_unit",
@@ -74,7 +74,7 @@ DISTANCE = Measure(
     frozenset({"distance", "distances", "dist", "length", "mileage", "distancia", "distanz"})
     | {"entfernung", "距离", "里程"},
 )
-TIME = Measure(
+TIME = ArcMeasure(
     "time",
     "duration",
     "time_unit",
@@ -84,7 +84,7 @@ TIME = Measure(
 )
 
 
-def measure_in(header: Cell) -> Measure | None:
+def measure_in(header: Cell) -> ArcMeasure | None:
     """What a header or a title speaks of: by its words, or else by its unit."""
     words = set(words_in(header))
     named = [measure for measure in (DISTANCE, TIME) if words & measure.words]
@@ -94,7 +94,7 @@ def measure_in(header: Cell) -> Measure | None:
 
 
 def warn_of_headings(
-    headings: Iterable[Cell], measure: Measure, roads: RoadSettings, place: str
+    headings: Iterable[Cell], measure: ArcMeasure, roads: RoadSettings, place: str
 ) -> None:
     """Warn of a header or a title by which the numbers may not be what they are read as."""
     headings = list(headings)
@@ -114,7 +114,7 @@ def warn_of_headings(
 class Entries:
     """One measure from each site (row) to each other (column), in the table's own unit."""
 
-    measure: Measure
+    measure: ArcMeasure
     values: Floats  # NaN where the table says nothing, and infinite where there is no road
     unit: Unit
     place: str  # the file and its sheet

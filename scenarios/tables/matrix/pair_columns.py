@@ -10,7 +10,7 @@ from scenarios.settings.roads import PairColumn
 from scenarios.sites import Sites
 from scenarios.tables.cells import Cell, IdFinder, as_id, as_written, listed, shown, word
 from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
-from scenarios.tables.matrix.measures import DISTANCE, TIME, Measure, measure_in, words_in
+from scenarios.tables.matrix.measures import DISTANCE, TIME, ArcMeasure, measure_in, words_in
 from scenarios.tables.matrix.sheets import cell_at
 
 _SUFFIX = "(id|node|site|stop|code|no)?"
@@ -109,8 +109,8 @@ def _by_contents(grid: Grid, finder: IdFinder) -> PairLayout | None:
 
 
 def value_columns(
-    grid: Grid, layout: PairLayout, measures: list[Measure], chosen: Mapping[PairColumn, str]
-) -> dict[Measure, int]:
+    grid: Grid, layout: PairLayout, measures: list[ArcMeasure], chosen: Mapping[PairColumn, str]
+) -> dict[ArcMeasure, int]:
     """The column of each of `measures` that the list has. It must have the first."""
     others = [at for at in range(len(layout.headers)) if at not in (layout.origin, layout.target)]
     columns = {}
@@ -145,7 +145,7 @@ def _named_column(
     grid: Grid,
     layout: PairLayout,
     others: list[int],
-    measure: Measure,
+    measure: ArcMeasure,
     chosen: Mapping[PairColumn, str],
 ) -> int | None:
     headers, key = layout.headers, f"roads.columns.{measure.name}"
@@ -190,7 +190,7 @@ def _may_hold_amounts(grid: Grid, layout: PairLayout, column: int) -> bool:
     return not counts_rows and numbers > len(texts) / 4
 
 
-def _no_column(grid: Grid, layout: PairLayout, measure: Measure) -> InputError:
+def _no_column(grid: Grid, layout: PairLayout, measure: ArcMeasure) -> InputError:
     remedy = f'Head one as in "{measure.name} ({next(iter(measure.scales))})"'
     remedy += f", or name it in roads.columns.{measure.name}."
     if measure is DISTANCE and TIME in map(measure_in, layout.headers):

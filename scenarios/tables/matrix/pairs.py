@@ -13,7 +13,7 @@ from scenarios.settings import Settings
 from scenarios.sites import Sites
 from scenarios.tables.cells import IdFinder, listed, shown
 from scenarios.tables.matrix.amounts import Amounts, says_no_road
-from scenarios.tables.matrix.measures import Entries, Measure, warn_of_headings, words_in
+from scenarios.tables.matrix.measures import ArcMeasure, Entries, warn_of_headings, words_in
 from scenarios.tables.matrix.pair_columns import PairLayout, value_columns
 from scenarios.tables.matrix.sheets import Block, Sheet
 from scenarios.tables.matrix.square import id_of, refuse_extra_cells
@@ -25,7 +25,7 @@ _OTHER = -1  # a site that is not in the sites table
 
 
 def read_pairs(
-    sheet: Sheet, layout: PairLayout, measures: list[Measure], settings: Settings, sites: Sites
+    sheet: Sheet, layout: PairLayout, measures: list[ArcMeasure], settings: Settings, sites: Sites
 ) -> list[Entries]:
     """Those of `measures` that the list holds. Rows of other sites are passed over."""
     grid, place = sheet.head, sheet.head.place

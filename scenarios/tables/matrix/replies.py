@@ -10,7 +10,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError, warn
 from scenarios.settings.roads import RoadSettings
 from scenarios.sites import Sites
-from scenarios.tables.matrix.measures import DISTANCE, TIME, Entries, Measure
+from scenarios.tables.matrix.measures import DISTANCE, TIME, ArcMeasure, Entries
 from scenarios.wording import counted
 
 MOST_REPLY_MB = 300  # JSON is parsed whole, which takes several times its size in memory
@@ -23,7 +23,7 @@ _SHAPES = (
 
 
 def read_reply(
-    text: str, place: str, measures: list[Measure], roads: RoadSettings, sites: Sites
+    text: str, place: str, measures: list[ArcMeasure], roads: RoadSettings, sites: Sites
 ) -> tuple[list[Entries], list[Floats]]:
     """Those of `measures` that the reply holds, and each list of its (lon, lat) points."""
     reply = _parsed(text, place)
@@ -101,7 +101,7 @@ def _valhalla_tables(reply: dict[str, Any], place: str) -> dict[str, Any]:
         ) from error
 
 
-def _lacking(tables: dict[str, Any], place: str, measure: Measure) -> InputError:
+def _lacking(tables: dict[str, Any], place: str, measure: ArcMeasure) -> InputError:
     if not any(key in tables for key in _KEYS.values()):
         return InputError(f"{place} is JSON, but no router's reply. {_SHAPES}")
     remedy = "Ask OSRM with annotations=distance,duration"

@@ -17,8 +17,8 @@ from scenarios.tables.files.grid import MOST_TITLE_ROWS, Grid
 from scenarios.tables.matrix.amounts import MOST_PROBLEMS, Amounts
 from scenarios.tables.matrix.measures import (
     DISTANCE,
+    ArcMeasure,
     Entries,
-    Measure,
     measure_in,
     warn_of_headings,
 )
@@ -68,7 +68,7 @@ def square_titles(grid: Grid, top: int, sites: Sites) -> list[str]:
 
 
 def read_square(
-    sheet: Sheet, top: int, measure: Measure, settings: Settings, sites: Sites
+    sheet: Sheet, top: int, measure: ArcMeasure, settings: Settings, sites: Sites
 ) -> Entries:
     """The table whose header is row `top` of the sheet's head. It may hold other sites too."""
     grid, place = sheet.head, sheet.head.place
@@ -116,7 +116,7 @@ def _arc(place: str, sites: Sites, origin: int, target: int) -> str:
     return f"{place}, from site {sites.ids[origin]} to site {sites.ids[target]}"
 
 
-def _refuse_other_measure(titles: list[str], measure: Measure, place: str) -> None:
+def _refuse_other_measure(titles: list[str], measure: ArcMeasure, place: str) -> None:
     title = next(filter(measure_in, titles), None)
     if title and (held := measure_in(title)) and held is not measure:
         keys = "roads.time_matrix, and give distances in roads.matrix"

@@ -6,7 +6,7 @@ from sim.report.blocks import MOST_ROWS, Chart, PageSection, PageTable, Printed
 from sim.report.estimates import Option, cost_against, target_bounds, whiskers_note
 from sim.report.run import Run
 from sim.studies.capacity.designs import PRICE_KEYS, Design
-from sim.studies.capacity.owner import Account
+from sim.studies.capacity.owner import OwnerAccount
 from sim.studies.evidence import wording
 
 
@@ -85,7 +85,7 @@ def _tailored(run: Run) -> PageTable:
 
 def owner_table(run: Run) -> PageTable:
     accounts = run.summary.get("owner", {})  # older results have none
-    measures = [run.measure(name) for name in Account._fields]
+    measures = [run.measure(name) for name in OwnerAccount._fields]
     rows: list[list[str | Printed]] = [
         [run.place(site), *(measure.read(_estimate(own[measure.name])) for measure in measures)]
         for site, own in accounts.items()

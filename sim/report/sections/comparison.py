@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sim.report import style
 from sim.report.blocks import Chart, PageSection, PageTable, Printed
 from sim.report.estimates import points, whiskers_note
-from sim.report.labels import DAILY, ENDS, Estimate, Measure, mean_of, nonzero, telling
+from sim.report.labels import DAILY, ENDS, Measure, StoredEstimate, mean_of, nonzero, telling
 from sim.report.run import Run
 from sim.studies.evidence import intervals, wording
 
@@ -19,7 +19,7 @@ _IF_ANY = ("trucks_per_day", "co2_kg_per_day", "ownership_cost_per_day", "missed
 _OF_STATIONS = ("wait_min", "wait_p95_min", "lost_share", "swaps_per_day")
 _MOST_ROWS = 24
 
-Rows = Sequence[tuple[str, Estimate]]
+Rows = Sequence[tuple[str, StoredEstimate]]
 
 
 def sections(run: Run) -> list[PageSection]:
@@ -65,13 +65,13 @@ def _fleet_figures(run: Run) -> list[str]:
     return sorted(names, key=lambda name: name != "total_cost_per_day")
 
 
-def _size(difference: Estimate) -> float:
+def _size(difference: StoredEstimate) -> float:
     return round(abs(mean_of(difference)), 9)
 
 
-def _is_clear(difference: Estimate) -> bool:
+def _is_clear(difference: StoredEstimate) -> bool:
     mean, low, high = (math.nan if (end := difference[name]) is None else end for name in ENDS)
-    return intervals.is_clear(intervals.Estimate(mean, low, high), exact=math.isnan(low))
+    return intervals.is_clear(intervals.StoredEstimate(mean, low, high), exact=math.isnan(low))
 
 
 def _chart(name: str, measure: Measure, rows: Rows) -> Chart:

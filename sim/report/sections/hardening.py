@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.report import style
 from sim.report.blocks import Chart, PageSection, PageTable, Printed
 from sim.report.estimates import Option, cost_against, grouped_bars, target_bounds, whiskers_note
@@ -88,7 +88,7 @@ def _describe(candidate: dict[str, Any]) -> str:
         if candidate.get(key)
     ]
     parts = [counted(candidate["vehicles"], "truck"), *margins]
-    return f"{candidate['made'].capitalize()}: {', '.join(parts)}"
+    return f"{capitalised(candidate['made'])}: {', '.join(parts)}"
 
 
 def _changes_table(run: Run, bounds: dict[str, float]) -> PageTable:

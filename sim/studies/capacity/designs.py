@@ -132,7 +132,7 @@ def ladder(most: float, step_share: float) -> list[int]:
     return steps
 
 
-class Grid:
+class DesignGrid:
     """Every combination of some amounts, cheapest first, but for chargers without a pack.
 
     With `chargers_kept`, a design has the one number of chargers given, or else one a pack.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.settings.section import LARGEST
-from sim.studies.capacity.designs import MAX_COUNT, PRICE_KEYS, Design, Grid
+from sim.studies.capacity.designs import MAX_COUNT, PRICE_KEYS, Design, DesignGrid
 from sim.studies.capacity.load import Load
 from sim.studies.capacity.search import DesignSearch, most_telling, narrow
 from sim.studies.capacity.trials import SCOUTING_REPS, Bench
@@ -155,7 +155,7 @@ def _with_customers(job: Job, loads: Mapping[str, Load], extra_per_hour: float) 
 
 
 def tailor(
-    search: DesignSearch, grid: Grid, best: Design, loads: Mapping[str, Load]
+    search: DesignSearch, grid: DesignGrid, best: Design, loads: Mapping[str, Load]
 ) -> Mapping[str, Design]:
     """Each site's own cheapest design, if these hold together and save anything.
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.stations import StationSettings
-from sim.studies.capacity.designs import MAX_COUNT, MAX_DESIGNS, Grid, ladder
+from sim.studies.capacity.designs import MAX_COUNT, MAX_DESIGNS, DesignGrid, ladder
 from sim.studies.evidence.station_balance import others_demand
 from sim.studies.running.runner import Runner
 from sim.world.run.job import Job
@@ -116,7 +116,7 @@ def grid_for(
     loads: Mapping[str, Load],
     given: Mapping[str, Sequence[float]],
     allowance: float,
-) -> Grid:
+) -> DesignGrid:
     """The amounts given. Once one is, the others stay as in the scenario, where it limits them.
     The rest go from 1 to `allowance` times the peak.
     """
@@ -155,7 +155,7 @@ def grid_for(
         amounts = amounts_in_steps(share)
         if math.prod(map(len, amounts.values())) <= _MOST_COMBINATIONS:
             chargers_kept = "chargers" in kept and "chargers" not in given
-            return Grid(amounts, scenario.settings.equipment, chargers_kept)
+            return DesignGrid(amounts, scenario.settings.equipment, chargers_kept)
     raise InputError(
         f"With the ranges that follow from the load, those of {', '.join(given)} make too many "
         "designs. Give narrower ranges, or a range for each kind of equipment."

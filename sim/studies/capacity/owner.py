@@ -11,7 +11,7 @@ from sim.studies.evidence.intervals import Estimate, mean_interval
 from sim.studies.evidence.sample import Sample
 
 
-class Account(NamedTuple):
+class OwnerAccount(NamedTuple):
     """A mean day, in the scenario's currency. At a fast charger, a charge counts as a swap."""
 
     swaps_per_day: float
@@ -23,7 +23,7 @@ class Account(NamedTuple):
     break_even_swaps_per_day: float  # at the run's mean margin; NaN if a swap earns nothing
 
 
-def owner_account(sample: Sample, site: str) -> Account:
+def owner_account(sample: Sample, site: str) -> OwnerAccount:
     """Equipment that the scenario leaves unlimited is priced by the most that was in use."""
     scenario = sample.job.scenario
     names = ("revenue_per_day", "electricity_cost_per_day", "wear_cost_per_day")
@@ -37,7 +37,7 @@ def owner_account(sample: Sample, site: str) -> Account:
     spread = mean_interval((sold - paid - worn for sold, paid, worn in by_run), sample.exact)
     profit = Estimate(*(end - spread.mean + margin - fixed for end in spread))
     break_even = fixed * swaps / margin if margin > 0 else math.nan
-    return Account(swaps, revenue, electricity, wear, fixed, profit, break_even)
+    return OwnerAccount(swaps, revenue, electricity, wear, fixed, profit, break_even)
 
 
 def _owned(sample: Sample, site: str) -> Design:
@@ -52,7 +52,7 @@ def _owned(sample: Sample, site: str) -> Design:
     )
 
 
-def owner_sentence(accounts: Mapping[str, Account], currency: str, noun: str = "swaps") -> str:
+def owner_sentence(accounts: Mapping[str, OwnerAccount], currency: str, noun: str = "swaps") -> str:
     """What the sites earn together, and the traffic at which they would cover their costs."""
     profit = sum(account.profit_per_day.mean for account in accounts.values())
     fixed = sum(account.equipment_cost_per_day for account in accounts.values())

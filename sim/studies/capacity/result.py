@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from scenarios.wording import counted
 from sim.studies.capacity.designs import PRICE_KEYS, Design
 from sim.studies.capacity.limits import Headroom
-from sim.studies.capacity.owner import Account, owner_account, owner_sentence
+from sim.studies.capacity.owner import OwnerAccount, owner_account, owner_sentence
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import Estimate, flatten
 from sim.studies.evidence.results import Result, frame, with_result_help
@@ -102,7 +102,7 @@ class Capacity(Result):
         return frame(rows, ["station"], "station")
 
     @cached_property
-    def _accounts(self) -> dict[str, Account]:
+    def _accounts(self) -> dict[str, OwnerAccount]:
         return {site: owner_account(self._sample, site) for site in self.sized_stations}
 
     def tables(self) -> "dict[str, pd.DataFrame]":

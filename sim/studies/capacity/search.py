@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scenarios.arrays import Floats
 from scenarios.errors import warn
-from sim.studies.capacity.designs import Design, Grid
+from sim.studies.capacity.designs import Design, DesignGrid
 from sim.studies.capacity.trials import SCOUTING_REPS, SCREENING_REPS, Bench
 from sim.studies.evidence.targets import Verdict
 from sim.studies.evidence.verdicts import Judgement
@@ -46,7 +46,7 @@ class DesignSearch:
         ranked = sorted(self.trials, key=lambda design: (self.bench.cost(design), design))
         return {each: self.trials[each] for each in ranked if self._is_tested(self.trials[each])}
 
-    def cheapest(self, grid: Grid) -> Design | None:
+    def cheapest(self, grid: DesignGrid) -> Design | None:
         """The cheapest design that meets every target in the full number of replications."""
         largest = grid.design(grid.rows.max(axis=0))
         self.bench.expect_outages_as_in(largest)
@@ -145,7 +145,7 @@ class DesignSearch:
     def _seems_to_meet(self, trial: Judgement) -> bool:
         return trial.meets or (trial.is_promising and not self._is_tested(trial))
 
-    def _untested_witness(self, grid: Grid, hopes: Mapping[Design, bool]) -> Design | None:
+    def _untested_witness(self, grid: DesignGrid, hopes: Mapping[Design, bool]) -> Design | None:
         """Of the designs that failed only in scouting, the one that alone rules out most."""
         tested = self.tested
         _, candidates = narrow(grid, tested, hopes)
@@ -192,7 +192,7 @@ def _settles(design: Design, trial: Judgement, candidates: Floats) -> NDArray[np
 
 
 def narrow(
-    grid: Grid, trials: Mapping[Design, Judgement], meets: Mapping[Design, bool]
+    grid: DesignGrid, trials: Mapping[Design, Judgement], meets: Mapping[Design, bool]
 ) -> tuple[Design | None, Floats]:
     """The first design that `meets`, and as rows those before it that still might."""
     ranks = (grid.rank(design) for design in trials if meets[design])

@@ -8,7 +8,14 @@ from planner.model.plan import Plan
 from scenarios.clock import DAY_MIN
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
-from sim.studies.capacity.designs import Counts, Design, Grid, Powers, parse_counts, parse_powers
+from sim.studies.capacity.designs import (
+    Counts,
+    Design,
+    DesignGrid,
+    Powers,
+    parse_counts,
+    parse_powers,
+)
 from sim.studies.capacity.limits import find_bottleneck, find_headroom, tailor
 from sim.studies.capacity.load import Load, grid_for, measure_loads, sites_to_size
 from sim.studies.capacity.result import Capacity
@@ -149,7 +156,7 @@ def _lacks_power(search: DesignSearch) -> bool:
     )
 
 
-def _test_one_charger_a_pack(search: DesignSearch, grid: Grid) -> None:
+def _test_one_charger_a_pack(search: DesignSearch, grid: DesignGrid) -> None:
     """For the table, where packs were asked about and there are few such designs."""
     rows = grid.rows[grid.rows[:, 1] == grid.rows[:, 2]]
     if len(rows) <= SMALL_GRID:
@@ -157,7 +164,7 @@ def _test_one_charger_a_pack(search: DesignSearch, grid: Grid) -> None:
 
 
 def _conclude(
-    search: DesignSearch, grid: Grid, best: Design | None, loads: Mapping[str, Load]
+    search: DesignSearch, grid: DesignGrid, best: Design | None, loads: Mapping[str, Load]
 ) -> Capacity:
     search.test(_neighbours(grid, best or _nearest(search)), persist=False)
     # A neighbour can meet the targets though a larger design, by chance, had ruled it out.
@@ -191,7 +198,7 @@ def _nearest(search: DesignSearch) -> Design:
     return min(tested, key=distance)
 
 
-def _neighbours(grid: Grid, design: Design) -> list[Design]:
+def _neighbours(grid: DesignGrid, design: Design) -> list[Design]:
     """The designs a step or two away, for the cost curve."""
     moves = [([key], steps) for key in grid.keys for steps in (-1, 1)]
     if "packs" in grid.keys:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scenarios.scenario import Scenario
+from scenarios.wording import capitalised
 from sim.studies.evidence.intervals import Estimate
 
 # What a share counts, to follow "12% of".
@@ -58,7 +59,7 @@ def listing(items: Sequence[str], last: str = "and", most: int = 6, by: str = ",
 
 
 def sentence(clause: str) -> str:
-    return f"{clause[:1].upper()}{clause[1:]}."
+    return f"{capitalised(clause)}."
 
 
 def percent(share: float) -> str:

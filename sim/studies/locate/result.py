@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from scenarios.scenario import Scenario
-from scenarios.wording import counted
+from scenarios.wording import capitalised, counted
 from sim.studies.capacity.designs import Design
-from sim.studies.capacity.owner import Account, owner_account, owner_sentence
+from sim.studies.capacity.owner import OwnerAccount, owner_account, owner_sentence
 from sim.studies.evidence import wording
 from sim.studies.evidence.intervals import flatten
 from sim.studies.evidence.results import Result, figure_frame, frame, with_result_help
@@ -103,7 +103,7 @@ class Location(Result):
         ]
 
     @cached_property
-    def _accounts(self) -> dict[str, Account]:
+    def _accounts(self) -> dict[str, OwnerAccount]:
         return {site: owner_account(self._sample, site) for site in self.open}
 
     @property
@@ -248,7 +248,7 @@ class Location(Result):
                     result = "serves fewer stores"
                 clauses.append(f"the best with one {word} {result}")
         text = ", and ".join(clauses)
-        return text and f"{text[0].upper()}{text[1:]}."
+        return text and f"{capitalised(text)}."
 
     def _standing_sentence(self) -> str:
         if self._search.is_complete and self._search.is_exact:

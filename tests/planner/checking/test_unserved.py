@@ -37,7 +37,7 @@ def test_what_stops_a_store_on_its_own(problem, figure, key):
 @pytest.mark.parametrize(
     ("problem", "figure"),
     [
-        (road([10, 20], kg=600), "200 weight_kg over its limit of 1000"),
+        (road([10, 20], kg=600), "would pass its limit of 1000 weight_kg by 200"),
         (road([10, -20], hours={"D": (480, 550)}), "miss day.end by 10 min"),
         (road([10, -20], hours={"A": (0, 520), "B": (0, 500)}), "close of site A by 20 min"),
         (road([10, -20], hours={"A": (0, 490), "B": (0, 525)}), "close of site B by 5 min"),
