@@ -71,7 +71,7 @@ def _size(difference: StoredEstimate) -> float:
 
 def _is_clear(difference: StoredEstimate) -> bool:
     mean, low, high = (math.nan if (end := difference[name]) is None else end for name in ENDS)
-    return intervals.is_clear(intervals.StoredEstimate(mean, low, high), exact=math.isnan(low))
+    return intervals.is_clear(intervals.Estimate(mean, low, high), exact=math.isnan(low))
 
 
 def _chart(name: str, measure: Measure, rows: Rows) -> Chart:
