@@ -20,7 +20,7 @@ from scenarios.travel import NO_ROAD_KM
 _LOAD_TOLERANCE = 1e-7
 _NEIGHBOURS = 500
 _SPACING_NEIGHBOURS = 10
-_HAUL_WEIGHT = 0.125
+_HAUL_WEIGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.search.kernel import inlined, inner, unsigned
-from planner.search.kernel.data import BOUND_SLACK_MIN, Indices
+from planner.search.kernel.data import BOUND_SLACK_MIN
 from planner.search.kernel.routing.loads import (
     has_pickups,
     has_room,
@@ -15,25 +15,19 @@ from planner.search.kernel.routing.schedule import shift_with, shift_with_trip
 from planner.search.kernel.routing.state import NEW_TRIP, SearchState, VehicleClass
 
 _BLINK_SHARE = 0.01  # of places, which are skipped
-_NEAR_STORES = 20
+_NEAR_STORES = 14
+_FAR_ROUTES = 12  # with more routes than this, ever fewer iterations try the far ones
 _FAR_SHARE_IF_TIMED = 0.1  # of insertions that try far routes, which times make slow to test
 _TIE_BREAK = 1e-4
+_NEAR, _FAR = 0, 1  # rows of `sifted`
+_UNLISTED = -1
 
 
-@inner
-def list_roomy(search: SearchState) -> None:
-    """List the routes that may have room for a loose store, the ruined ones first."""
-    smallest = np.inf
-    for index in range(search.loose_count):
-        smallest = min(smallest, search.amounts[search.loose[index], search.tightest])
-    roomy, count = search.roomy, search.changed_count
-    room, is_changed = search.room, search.is_changed
-    for slot in range(count):
-        roomy[slot] = search.changed[slot]
-    for route in range(unsigned(search.slot_count)):
-        roomy[unsigned(count)] = route
-        count += (room[route] >= smallest) & ~is_changed[route]
-    search.roomy_count = count
+@inlined
+def forget_places(search: SearchState) -> None:
+    """Begin with other loose stores."""
+    search.roomy_count = _UNLISTED
+    search.tries_far = uniform(search) * search.slot_count < _FAR_ROUTES
 
 
 @inner
@@ -42,16 +36,18 @@ def list_places(
 ) -> int:
     """List the places where a store's links and wages add less than `most`; return their number.
 
-    Routes that pass nowhere near are tried only next to the depot, unless nothing else will do
-    and the store must go `anywhere`.
+    Routes that pass nowhere near are tried only at times and next to the depot, unless nothing else
+    will do and the store must go `anywhere`.
     """
-    near, far = _sift_routes(search, store)
+    routes = search.sifted[_NEAR, : _sift_near(search, store)]
     search.ceiling, search.place_count = most, 0
-    far_share = _FAR_SHARE_IF_TIMED if search.timed else 1.0
-    for attempt in range(3 if anywhere else 2):
+    far_share = search.tries_far * (_FAR_SHARE_IF_TIMED if search.timed else 1.0)
+    for attempt in range(3 if anywhere else 1 + search.tries_far):
         if search.place_count and (attempt == 2 or uniform(search) >= far_share):
             break
-        for route in far if attempt else near:
+        if attempt == 1:
+            routes = search.sifted[_FAR, : _sift_far(search, store)]
+        for route in routes:
             _scan_route(search, store, route, attempt != 1, only_better)
         if search.most_trips > 1 and attempt == 0:
             list_new_trips(search, store, only_better)
@@ -59,22 +55,47 @@ def list_places(
 
 
 @inlined
-def _sift_routes(search: SearchState, store: int) -> tuple[Indices, Indices]:
-    """The routes that may have room for a store: those that pass near it, and the others."""
+def _sift_near(search: SearchState, store: int) -> int:
+    """List the routes that may have room for a store, and are changed or pass near it."""
     search.insertion += 1
     insertion, route_of, near_since = search.insertion, search.route_of, search.near_since
-    for neighbour in search.neighbours[store, :_NEAR_STORES]:
-        near_since[route_of[neighbour]] = insertion  # the last entries catch ABSENT and LOOSE
     room, amount = search.room, search.amounts[store, search.tightest]
-    near, far, near_count, far_count = search.sifted[0], search.sifted[1], 0, 0
+    near, count = search.sifted[_NEAR], 0
     # Branches would often be mispredicted here.
+    for route in search.changed[: search.changed_count]:
+        near[unsigned(count)], near_since[route] = route, insertion
+        count += room[route] >= amount
+    for neighbour in search.neighbours[store, :_NEAR_STORES]:
+        route = route_of[neighbour]  # the last entries, which have no room, catch ABSENT and LOOSE
+        near[unsigned(count)] = route
+        count += (room[route] >= amount) & (near_since[route] != insertion)
+        near_since[route] = insertion
+    return count
+
+
+@inlined
+def _sift_far(search: SearchState, store: int) -> int:
+    """List the other routes that may have room."""
+    if search.roomy_count == _UNLISTED:
+        _list_roomy(search)
+    room, amount = search.room, search.amounts[store, search.tightest]
+    far, count = search.sifted[_FAR], 0
     for route in search.roomy[: search.roomy_count]:
-        is_near = (near_since[route] == insertion) | search.is_changed[route]
-        is_roomy = room[route] >= amount
-        near[unsigned(near_count)] = far[unsigned(far_count)] = route
-        near_count += is_roomy & is_near
-        far_count += is_roomy & ~is_near
-    return near[:near_count], far[:far_count]
+        far[unsigned(count)] = route
+        count += (room[route] >= amount) & (search.near_since[route] != search.insertion)
+    return count
+
+
+@inner
+def _list_roomy(search: SearchState) -> None:
+    smallest = np.inf
+    for index in range(search.loose_count):
+        smallest = min(smallest, search.amounts[search.loose[index], search.tightest])
+    roomy, room, count = search.roomy, search.room, 0
+    for route in range(unsigned(search.slot_count)):
+        roomy[unsigned(count)] = route
+        count += room[route] >= smallest
+    search.roomy_count = count
 
 
 @inlined

@@ -10,12 +10,12 @@ from planner.search.kernel.routing.loads import (
     has_room_throughout,
     trip_start,
 )
-from planner.search.kernel.routing.places import list_new_trips, list_places, list_roomy
+from planner.search.kernel.routing.places import forget_places, list_new_trips, list_places
 from planner.search.kernel.routing.randomness import below, uniform
 from planner.search.kernel.routing.routes import insert, is_available, open_route
 from planner.search.kernel.routing.state import ANY_COST, NEW_TRIP, NO_VEHICLE, NOWHERE, SearchState
 
-_RANDOM_ORDER_SHARE = 4 / 11
+_RANDOM_ORDER_SHARE = 0.1
 _MOST_PRICED, _MOST_PRICED_IF_EXPLORING = 4, 16  # places for one store
 
 Place = tuple[int, int, int, float]  # route, trip, position, and the route's new cost or NaN
@@ -24,7 +24,7 @@ Place = tuple[int, int, int, float]  # route, trip, position, and the route's ne
 @inner
 def prepare(search: SearchState) -> None:
     """Get ready to put back the loose stores: shuffle them, and mostly sort them by some key."""
-    list_roomy(search)
+    forget_places(search)
     loose = search.loose
     for index in range(search.loose_count - 1, 0, -1):
         other = below(search, index + 1)
@@ -66,21 +66,8 @@ def put_back(
         search.dropped[search.dropped_count] = store
         search.dropped_count += 1
         return False
-    _insert(search, route, trip, position, store, cost)
-    return True
-
-
-@inner
-def _insert(
-    search: SearchState, route: int, trip: int, position: int, store: int, cost: float
-) -> None:
     insert(search, route, trip, position, store, cost)
-    if trip == NEW_TRIP:
-        for listed in search.roomy[: search.roomy_count]:
-            if listed == route:
-                return
-        search.roomy[search.roomy_count] = route
-        search.roomy_count += 1
+    return True
 
 
 @inner
@@ -133,9 +120,9 @@ def start_trip(search: SearchState, store: int) -> bool:
         list_new_trips(search, store, True)
     if search.place_count:
         place = search.places[search.place_count - 1]
-        _insert(search, place.route, NEW_TRIP, place.position, store, np.nan)
+        insert(search, place.route, NEW_TRIP, place.position, store, np.nan)
     elif vehicle != NO_VEHICLE:
-        _insert(search, open_route(search, vehicle), NEW_TRIP, 0, store, alone_cost)
+        insert(search, open_route(search, vehicle), NEW_TRIP, 0, store, alone_cost)
     return search.place_count > 0 or vehicle != NO_VEHICLE
 
 
@@ -166,5 +153,5 @@ def put_anywhere(search: SearchState, store: int) -> bool:
             and not has_room_throughout(search, vehicle, route, trip, position, store)
         ):
             return False
-    _insert(search, route, trip, position, store, np.nan)
+    insert(search, route, trip, position, store, np.nan)
     return True

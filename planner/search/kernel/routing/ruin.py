@@ -8,7 +8,9 @@ from planner.search.kernel.routing.state import ABSENT, SearchState
 
 # Stores removed on average, and the longest string. A tight plan seldom survives a large ruin.
 _LARGE_RUIN, _SMALL_RUIN, _FLEET_RUIN = (11.0, 12.0), (6.0, 5.0), (4.0, 3.0)
-_LARGE_SHARE = 0.25
+_LARGE_SHARE, _LARGE_SHARE_IF_SHORT = 0.25, 0.08
+_SHORT_TRIP = 8.0  # stores on average, below which a trip has little to gain from a ruin of its own
+_TRIP_SHARE, _SHORT_STRING = 0.6, 3.0  # a string of more stores takes at most that share of a trip
 _AROUND_ABSENT_SHARE = 0.5  # of ruins, while a store is unserved
 _TURN_SHARE = 0.02  # of ruined trips
 _SPARING_ENDS = 0.1  # the chance, at each store that a split string spares
@@ -27,14 +29,17 @@ def ruin(search: SearchState, minimising_fleet: bool, at_random: bool) -> None:
 
     Before stores are put back `at_random`, strings may be as long as any trip of a small problem.
     """
-    stores = search.stores
-    removed, longest = _LARGE_RUIN if uniform(search) < _LARGE_SHARE else _SMALL_RUIN
+    trip_size = (len(search.stores) - search.absent_count) / max(search.trip_count, 1)
+    is_short = trip_size < _SHORT_TRIP
+    large_share = _LARGE_SHARE_IF_SHORT if is_short else _LARGE_SHARE
+    removed, longest = _LARGE_RUIN if uniform(search) < large_share else _SMALL_RUIN
     if minimising_fleet:
         removed, longest = _FLEET_RUIN
     if not at_random:
-        served = len(stores) - search.absent_count
-        longest = min(longest, max(served / max(search.trip_count, 1), 1.0))
+        longest = min(longest, max(trip_size, 1.0), max(_TRIP_SHARE * trip_size, _SHORT_STRING))
     strings = int(uniform(search) * (4 * removed / (1 + longest) - 1) + 1)
+    if is_short and not at_random:
+        strings = max(strings, 2)
     # Ruins move along slowly, so that the tables they read stay in the processor's cache.
     step = search.iteration // _SWEEP_ITERATIONS + below(search, _SWEEP_WIDTH)
     centre = search.centres[step % search.centre_count]

@@ -142,6 +142,7 @@ class SearchState(Struct):
     sifted: Indices  # those with room for the store in hand: a row of near ones, and one of far
     near_since: Ints  # by route: the last `insertion` whose store had a near neighbour in it
     insertion: int
+    tries_far: bool
 
     affordable_care: float  # the share of careful iterations that costs next to nothing
     # Of recent hasty changes, those with a route that cannot be driven: first of the changes that
