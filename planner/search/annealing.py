@@ -99,24 +99,30 @@ class Annealer:
         if rank < self.best.rank:
             budget.best_iteration = search.best_iteration
 
-    def minimise_fleet(self, end: float, fewest_routes: int) -> None:
-        """Serve every store that can be, and then do so with ever fewer routes, down to these."""
+    def minimise_fleet(self, end: float, fewest_routes: int) -> float:
+        """Serve every store that can be, and then do so with ever fewer routes, down to these.
+
+        Returns the share of the budget that the last cut took.
+        """
         search, shared = self._search, self._shared
-        problem, span = shared.problem, end - self._budget.used
+        problem, span, last_cut = shared.problem, end - self._budget.used, 0.0
         search.absences[:] = 1
         if not self._serve_all(end, span):
             load_tour(search, best_found(search).tour)
-            return
+            return last_cut
         while search.route_count > fewest_routes and self._budget.used < end:
             routes = sorted(current_routes(search), key=lambda route: len(route.stops))
             uncut = tour_of(problem, routes)
             search.route_limit = len(routes) - 1
             load_tour(search, tour_of(problem, routes[1:]))
-            is_cut = self._serve_all(end, span)
+            is_possible, began = search.route_limit >= self.best.route_count > 0, self._budget.used
+            is_cut = self._serve_all(end, math.inf if is_possible else span)
             search.route_limit = shared.route_limit
             if not is_cut:
                 load_tour(search, uncut)
-                return
+                break
+            last_cut = self._budget.used - began
+        return last_cut
 
     def serve_within(self, iterations: int) -> None:
         """Try for this long to serve the stores that are left out."""
@@ -124,7 +130,7 @@ class Annealer:
         self._improve(1.0, _FLEET_TEMPERATURE, iterations, minimising_fleet=True)
 
     def _serve_all(self, end: float, span: float) -> bool:
-        """Try until `end`, but give up the sooner, the further the best attempt falls short."""
+        """Try until `end`, or until a part of `span` brings nothing: less, if many are left."""
         search, budget = self._search, self._budget
         search.fewest_absent = fewest = search.absent_count
         since = budget.used

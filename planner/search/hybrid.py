@@ -31,6 +31,7 @@ _FOUNDERS = 1.5  # for each root of the iterations, over the stores
 # Shares of the effort.
 _DESCENT_SHARE = 0.02
 _FLEET_SHARE = 0.4
+_CUTTING_SHARE = 0.15  # for all founders together, if each cut takes as long as the first
 _BREEDING_SHARE = 0.48  # if there are many founders
 _POLISH_SHARE = 0.02
 
@@ -65,11 +66,11 @@ class Hybrid:
         iterations_in_all = budget.iteration / max(budget.used - before, _DESCENT_SHARE)
         has_dear_trucks = self._fixed_share() > _DEAR_TRUCKS
         fewest = self._shared.fewest_routes if has_dear_trucks else search.route_limit
-        annealer.minimise_fleet(self._part_way(1.0, _FLEET_SHARE), fewest)
+        last_cut = annealer.minimise_fleet(self._part_way(1.0, _FLEET_SHARE), fewest)
         if search.timed and (has_dear_trucks or search.route_count >= search.route_limit):
             annealer.allow_absences()
         iterations = iterations_in_all * (1 - budget.used)
-        size = self._population_size(iterations)
+        size = self._population_size(iterations, last_cut)
         if not use_ga or size < _FEWEST_FOUNDERS:
             migration.leave()
             return self._restart_and_refine(iterations)
@@ -79,13 +80,18 @@ class Hybrid:
         breeder.breed(size, 1 - _POLISH_SHARE, migration)
         return self._refine(1.0, _DESCENT_TEMPERATURE)
 
-    def _population_size(self, iterations: float) -> int:
-        """On a large problem, cooling one plan more slowly pays better than a second plan."""
+    def _population_size(self, iterations: float, last_cut: float) -> int:
+        """On a large problem, cooling one plan more slowly pays better than a second plan.
+
+        Each founder also needs time to cut its fleet, or it ends as a copy of the best plan.
+        """
         count = self._store_count
         # Founders seldom beat one another, so they would use up the patience.
         if count < _FEWEST_STORES_TO_BREED or self._budget.effort.patience < iterations:
             return 0
         size = _FOUNDERS * math.sqrt(iterations) / count * min(_LARGE_PROBLEM / count, 1) - 2
+        if last_cut:
+            size = min(size, max(_CUTTING_SHARE / last_cut, _FEWEST_FOUNDERS + 1))
         return min(round(size), _MOST_FOUNDERS)
 
     def _restart_and_refine(self, iterations: float) -> Found:
