@@ -160,7 +160,8 @@ def test_a_warm_start_may_have_other_stores_and_break_todays_rules():
     yesterday = follow_routes(problem, routes(problem, "D A E B D", "D A D"))
     today = replace(problem, stores=np.array([1, 3, 4]))
     plan = solve(today, iterations=0, warm_start=yesterday)
-    assert sorted("".join(sorted(route.stops[1:-1])) for route in plan.routes) == ["A", "CE"]
+    served = sorted("".join(sorted(route.stops[1:-1])) for route in plan.routes)
+    assert served in (["A", "CE"], ["AC", "E"])  # no truck holds both A and E
 
 
 def test_a_warm_start_sheds_trucks_when_orders_shrink():

@@ -98,7 +98,7 @@ def test_what_stops_a_store_of_a_real_fleet(problem, figure, key):
     ("problem", "figure"),
     [
         (road([10, 20], kg=600, trips=2, reload_min=20.0, hours=SHORT_DAY), "day.end by 20 min"),
-        (road([10, 20], kg=[600, 0], back_kg=[600, 600]), "200 weight_kg over"),
+        (road([10, 20], kg=[600, 0], back_kg=[600, 600]), "weight_kg by 200"),
         (road([10, -20], max_shift_min=70.0), "pass day.max_shift_min by 10 min"),
         (road([10, 20]), "route 1 could take it"),
     ],

@@ -44,7 +44,7 @@ def plan_costing(cost, own=(), absent=0):
 
 @pytest.fixture
 def always_breeding(monkeypatch):
-    monkeypatch.setattr(hybrid.Hybrid, "_population_size", lambda self, iterations: 4)
+    monkeypatch.setattr(hybrid.Hybrid, "_population_size", lambda *_: 4)
 
 
 @given(SEEDS, st.booleans())
