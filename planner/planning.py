@@ -15,8 +15,8 @@ from planner.model.splitting import Split
 from planner.search.effort import Effort
 from planner.search.paper.colony import ROUNDS
 from planner.search.running import Recipe, find_routes
+from scenarios.assumptions import warn_of_assumptions
 from scenarios.errors import InputError
-from scenarios.fitted_range import warn_outside_fit
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 
@@ -66,7 +66,7 @@ def plan_routes(
         InputError: An argument is out of range, the scenario has no depot, `warm_start` belongs
             to another scenario, or `method` does not cover the scenario.
     """
-    warn_outside_fit(scenario)
+    warn_of_assumptions(scenario)
     return solve(
         build_problem(scenario),
         method=method,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from scenarios.assumptions import load_notes, warn_of_assumptions
 from scenarios.errors import InputWarning
-from scenarios.fitted_range import warn_outside_fit
 from scenarios.loading import check_road_source, scenario_file, usable_scenario
 from scenarios.roads.unpacking import file_digest
 from scenarios.scenario import Scenario
@@ -124,7 +124,8 @@ def _read_everything(file: Path, changes: Mapping[str, Any], reading: Reading) -
     tables_of_types = map(scenario.travel_of, scenario.vehicle_types.values())
     reading.notes += dict.fromkeys(note for own in tables_of_types for note in own.notes)
     if not reading.problems:
-        warn_outside_fit(scenario)
+        reading.notes += load_notes(scenario)
+        warn_of_assumptions(scenario)
     if travel.snap_m is None:
         return {}
     return dict(zip(scenario.sites.ids, travel.snap_m.round(1).tolist(), strict=True))

@@ -38,8 +38,6 @@ def energy_source(vehicle: VehicleSettings) -> str:
 
 def warn_outside_fit(scenario: Scenario) -> None:
     """Warn where trucks run at speeds, loads or temperatures that their fitted log did not see."""
-    if not len(scenario.orders.stores):
-        return
     for each in scenario.vehicle_types.values():
         truck = f"{each.name}'s" if scenario.settings.vehicle_types else "the truck's"
         for doubt in _beyond(scenario, each):

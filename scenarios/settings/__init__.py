@@ -35,7 +35,7 @@ class Settings(Section):
     note: str = ""
     """Shown under summaries and in reports, for sources and credits."""
     currency: str = "CNY"
-    """Shown beside amounts; nothing is converted."""
+    """Shown beside amounts; nothing is converted. With another, default prices draw a warning."""
     vehicle_types: dict[str, dict[str, Any]] = {}
     """`[vehicle_types.NAME]` holds keys of `vehicle`, `cargo`, `day`, `prices` and `policy` for one
     type of truck, as in `vehicle.payload_kg = 1000`. Once there is one, only the named types exist,

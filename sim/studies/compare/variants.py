@@ -64,7 +64,8 @@ def _warn_of_overridden(scenario: Scenario, keys: Iterable[str]) -> None:
     for key in keys:
         if types := [name for name, own in scenario.settings.vehicle_types.items() if key in own]:
             warn(
-                f"Varying {key} does not change {wording.listing(types)}, which sets its own. "
+                f"Varying {key} does not change {wording.listing(types)}, which "
+                f"{'set their' if types[1:] else 'sets its'} own. "
                 f"For that, vary vehicle_types.{types[0]}.{key}."
             )
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from planner.checking.given import check_plan
 from planner.model.plan import Plan
+from scenarios.assumptions import warn_of_assumptions
 from scenarios.errors import InputError
-from scenarios.fitted_range import warn_outside_fit
 from scenarios.progress import Progress
 from scenarios.scenario import Scenario
 from scenarios.tables.coverage import warn_of_coverage
@@ -127,7 +127,7 @@ def read_options(arguments: Mapping[str, Any], *scenarios: Scenario) -> Options:
     options = Options(**values)
     for scenario in scenarios:
         warn_of_coverage(scenario.settings, scenario.tables, options.warmup_days + options.days)
-        warn_outside_fit(scenario)
+        warn_of_assumptions(scenario)
     return options
 
 

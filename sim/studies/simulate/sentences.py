@@ -120,15 +120,20 @@ def _is_slower(sample: Sample, station: str, other: str) -> bool:
 
 
 def idle_time(sample: Sample) -> str:
+    """Only of a plan that does all its work and is driven on every working day.
+
+    If its routes do not fit end to end, other routes still may, so nothing is said.
+    """
     scenario, plan, use = sample.job.scenario, sample.job.plan, sample.metrics["shift_use"].mean
-    saving = plan and use <= _IDLE_SHARE and saving_from_trips(scenario, plan)
-    if not plan or not saving:
+    is_daily = not (scenario.tables.dated_orders or scenario.settings.policy.replan)
+    if not (plan and is_daily and use <= _IDLE_SHARE) or plan.unserved or troubled_routes(sample):
         return ""
-    routes, currency = plan.vehicles, scenario.settings.currency
-    idle = f"Trucks stand idle for {wording.percent(1 - use)} of their day"
-    if saving.trucks == routes or saving.per_day <= 0:
-        return f"{idle}, but putting these routes end to end with day.trips would save nothing."
+    saving = saving_from_trips(scenario, plan)
+    if not saving or saving.trucks == plan.vehicles or saving.per_day <= 0:
+        return ""
     return (
-        f"{idle}: with day.trips={saving.trips}, {saving.trucks} might do the work of {routes} and "
-        f"save about {saving.per_day:,.0f} {currency} a working day, less any further swaps."
+        f"Trucks stand idle for {wording.percent(1 - use)} of their day: with "
+        f"day.trips={saving.trips}, {saving.trucks} might do the work of {plan.vehicles} and save "
+        f"about {saving.per_day:,.0f} {scenario.settings.currency} a working day, less any further "
+        "swaps."
     )

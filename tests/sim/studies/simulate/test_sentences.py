@@ -69,7 +69,16 @@ def test_idle_trucks_are_told_what_trips_might_save_and_a_plan_with_trips_saves_
 
 def test_trips_are_not_advised_where_opening_hours_forbid_them():
     scenario = fleet(PLACES, close=dict.fromkeys(PLACES, "08:30"))
-    assert "would save nothing" in simulate(scenario, direct_plan(scenario), days=1).answer
+    assert "day.trips" not in simulate(scenario, direct_plan(scenario), days=1).answer
+
+
+@pytest.mark.parametrize(
+    "settings", [{"vehicle.count": 2}, {"policy.replan": True}, {"traffic.slowdown": 1.01}]
+)
+def test_fewer_trucks_are_advised_only_for_a_daily_plan_that_does_all_its_work(settings):
+    scenario = fleet(PLACES, settings)
+    answer = simulate(scenario, plan_routes(scenario, iterations=100), days=1).answer
+    assert ("day.trips" in answer) == ("traffic.slowdown" in settings)
 
 
 def test_progress_rises_to_the_end_and_a_long_study_says_so_first(monkeypatch):
