@@ -22,8 +22,9 @@ def warn_of_assumptions(scenario: Scenario) -> None:
     if not len(scenario.orders.stores):
         return
     warn_outside_fit(scenario)
-    for doubt in (*_load_doubts(scenario), *_weight_doubts(scenario), *_price_doubts(scenario)):
-        warn(doubt)
+    for doubts in (_load_doubts, _weight_doubts, _range_doubts, _price_doubts):
+        for doubt in doubts(scenario):
+            warn(doubt)
 
 
 def load_notes(scenario: Scenario) -> list[str]:
@@ -84,6 +85,19 @@ def _weight_doubts(scenario: Scenario) -> Iterator[str]:
             f"the counts. The other orders weigh {factor:.2g} times what that would give. Fill it "
             "in, or set cargo.box_kg, cargo.garment_kg or cargo.unit_kg."
         )
+
+
+def _range_doubts(scenario: Scenario) -> Iterator[str]:
+    """A measured range already holds the auxiliary power, which presets and fits also give."""
+    for each in scenario.vehicle_types.values():
+        vehicle = each.settings.vehicle
+        if vehicle.range_km and vehicle.auxiliary_kw and not vehicle.burns_fuel:
+            yield (
+                f"A truck{_of_type(scenario, each)} falls short of vehicle.range_km = "
+                f"{vehicle.range_km:g}, since it also uses vehicle.auxiliary_kw = "
+                f"{vehicle.auxiliary_kw:g}. If the range includes that, set it to 0. Otherwise "
+                f"give vehicle.kwh_per_km = {vehicle.flat_kwh_per_km:.4g} in place of the range."
+            )
 
 
 def _price_doubts(scenario: Scenario) -> Iterator[str]:

@@ -55,6 +55,15 @@ def test_an_empty_weight_draws_a_warning_where_the_others_belie_the_rule():
     assert not doubts(town(boxes=(10, 10), kg=(55, None)))
 
 
+def test_a_range_that_a_presets_auxiliary_power_shortens_draws_a_warning():
+    truck = {"vehicle.preset": "medium", "vehicle.range_km": 200}
+    text = doubts(town(truck))
+    assert "auxiliary_kw = 16" in text
+    assert "kwh_per_km = 1.25" in text
+    assert not doubts(town(truck | {"vehicle.auxiliary_kw": 0}))
+    assert not doubts(town({"vehicle.preset": "medium", "vehicle.kwh_per_km": 1.25}))
+
+
 def test_default_prices_under_another_currency_are_named_if_the_fleet_pays_them():
     own = {"currency": "GBP", "prices.vehicle_day": 120, "vehicle.capacity.boxes": 48}
     text = doubts(town(own))

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.clock import DAY_MIN
+from scenarios.clock import DAY_MIN, format_clock
 from scenarios.errors import warn
 from scenarios.hours import Hours, Window
 from scenarios.settings import Settings
@@ -25,6 +25,7 @@ from scenarios.tables.columns.table import Table
 from scenarios.tables.columns.vocabulary import FURTHER_RANGES, RECEIVING_CLUES
 from scenarios.tables.columns.words import key_of, says
 from scenarios.tables.stops.stamps import binds_on_the_day
+from scenarios.vehicle_types import resolve_types
 
 _LONGEST_NIGHT_MIN = 14 * 60
 _LIKELY_SERVICE_MIN = (1, 150)  # for the usual store of a table
@@ -47,6 +48,7 @@ def read_terms(table: Table, settings: Settings, ordinals: Floats | None = None)
         if not name.startswith("window")
     }
     hours, ready = _read_hours(table, times, clock), map(_or_nan, times["goods_ready"])
+    _warn_of_small_hours(table, hours, settings)
     return list(map(Terms, hours, _read_service(table), ready, _read_types(table, settings)))
 
 
@@ -122,6 +124,30 @@ def _or_nan(minutes: float | None) -> float:
 def _is_long_night(window: Window) -> bool:
     opens, closes = window
     return 0 < closes < opens and closes + DAY_MIN - opens > _LONGEST_NIGHT_MIN
+
+
+def _warn_of_small_hours(table: Table, hours: list[Hours], settings: Settings) -> None:
+    """No truck can meet `1-4` as it is read, and as a second window it would go unnoticed."""
+    days = [own.day for own in resolve_types(settings).values()]
+    last_end_min = max(day.end_min for day in days)
+    # From 1:00, since the hour before it is written as 12 in the afternoon.
+    earliest_min = max(60, last_end_min - DAY_MIN)
+    latest_min = min(DAY_MIN / 2, *(day.start_min for day in days))
+    missed = {
+        row: (opens, closes)
+        for row, own in enumerate(hours)
+        for opens, closes in own
+        if earliest_min <= opens < closes <= latest_min and opens + DAY_MIN / 2 < last_end_min
+    }
+    if missed:
+        window = next(iter(missed.values()))
+        read, meant = (
+            "-".join(format_clock(end + shift) for end in window) for shift in (0, DAY_MIN / 2)
+        )
+        warn(
+            f"{table.at_all(list(missed))}: the window {read} ends by the time that trucks start. "
+            f'If it is in the afternoon, write "{meant}". Otherwise set an earlier day.start.'
+        )
 
 
 def _one_of_both(table: Table, apart: list[Hours], together: list[Hours]) -> list[Hours]:

@@ -272,6 +272,30 @@ def test_doubtful_times():
 
 
 @pytest.mark.parametrize(
+    "columns", [{"window": "1-4"}, {"window": "9-12; 1-4"}, {"open": "1:00", "close": "4:00"}]
+)
+def test_an_afternoon_on_the_12_hour_clock_draws_a_warning(columns):
+    with pytest.warns(InputWarning, match='01:00-04:00 ends by .* write "13:00-16:00"'):
+        _store(**columns)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"day.start": "03:00"},
+        {"day.start": "22:00", "day.end": "06:00"},
+        {"vehicle_types.early.day.start": "02:00", "vehicle_types.late.day.start": "09:00"},
+    ],
+)
+def test_small_hours_in_which_a_truck_works_draw_none(settings):
+    sites = pd.DataFrame(
+        {"id": ["D", "a"], "kind": ["depot", "store"], "lat": [31.0, 31.01], "lon": 121.0}
+    ).assign(boxes=[None, 3], window=[None, "1-4"])
+    scenario = build_scenario(sites, settings={"roads.detour_factor": 1.3, **settings})
+    assert scenario.sites.terms[1].hours == ((60, 240),)
+
+
+@pytest.mark.parametrize(
     ("columns", "hours"),
     [
         ({"Opening time": "10:00", "Closing time": "22:00", "Delivery window": "8-9"}, (480, 540)),
