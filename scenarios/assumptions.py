@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scenarios.arrays import Floats
 from scenarios.cargo import WEIGHT, demand_array, limit_names
 from scenarios.errors import warn
 from scenarios.fitted_range import warn_outside_fit
@@ -29,7 +28,7 @@ def warn_of_assumptions(scenario: Scenario) -> None:
 
 def load_notes(scenario: Scenario) -> list[str]:
     """What each type of truck holds of all that is ordered."""
-    is_ordered = _totals(scenario) > 0
+    is_ordered = scenario.orders.totals > 0
     return [
         f"A truck{_of_type(scenario, each)} holds {', '.join(limits)}."
         for each in scenario.vehicle_types.values()
@@ -43,18 +42,13 @@ def load_notes(scenario: Scenario) -> list[str]:
     ]
 
 
-def _totals(scenario: Scenario) -> Floats:
-    orders = scenario.orders
-    return np.maximum(orders.demand.sum(axis=0), orders.pickups.sum(axis=0))
-
-
 def _of_type(scenario: Scenario, vehicle_type: VehicleType) -> str:
     return f" of type {vehicle_type.name}" if scenario.settings.vehicle_types else ""
 
 
 def _load_doubts(scenario: Scenario) -> Iterator[str]:
     """Boxes that fill a truck first, in a default body that keeps room for garments not ordered."""
-    totals = dict(zip(limit_names(scenario.settings), _totals(scenario), strict=True))
+    totals = dict(zip(limit_names(scenario.settings), scenario.orders.totals, strict=True))
     for each in () if totals["hanging"] else scenario.vehicle_types.values():
         loads = {name: totals[name] / limit for name, limit in each.limits.items() if limit}
         cargo, limits = each.settings.cargo, each.settings.vehicle.capacity

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 DAY_MIN = 1440.0
+NOON_MIN = DAY_MIN / 2
 
 _CLOCK = re.compile(r"(\d{1,2}):(\d{2})(?::(\d{2}))?\s*(?:([ap])\.?m\.?)?")
 

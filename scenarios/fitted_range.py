@@ -89,6 +89,6 @@ def _usual_speed_kmh(scenario: Scenario, vehicle_type: VehicleType) -> float:
 def _heaviest_load_kg(scenario: Scenario, vehicle_type: VehicleType) -> float:
     """The weight of the day's mix of goods that fills a truck to its tightest limit."""
     limits = np.array(list(vehicle_type.limits.values()), dtype=float)
-    totals = np.maximum(scenario.orders.demand.sum(axis=0), scenario.orders.pickups.sum(axis=0))
+    totals = scenario.orders.totals
     truckloads = np.divide(totals, limits, out=np.zeros_like(totals), where=limits > 0).max()
     return float(totals[WEIGHT] / max(truckloads, 1))

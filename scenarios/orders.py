@@ -34,6 +34,11 @@ class Orders:
         """The sites that have a delivery or a pickup."""
         return np.flatnonzero(self.demand.any(axis=1) | self.pickups.any(axis=1))
 
+    @property
+    def totals(self) -> Floats:
+        """By load limit: all deliveries or all pickups, whichever is more."""
+        return np.maximum(self.demand.sum(axis=0), self.pickups.sum(axis=0))
+
 
 @dataclass(frozen=True, eq=False)
 class CallTerms:

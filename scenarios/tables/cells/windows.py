@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from scenarios.clock import DAY_MIN
+from scenarios.clock import NOON_MIN
 from scenarios.hours import Hours, Window
 from scenarios.tables.cells import Cell, CellError, plain
 from scenarios.tables.cells.times import HALF_DAYS, clock_min
@@ -16,7 +16,6 @@ _ALL_DAY = frozenset(
 _HALF_DAY = re.compile(rf"^(?:{'|'.join(HALF_DAYS)})|[ap]\.?m\.?$")
 _DEADLINE = re.compile(r"(?:before|by|until|bis) (.+)|(.+?)[之以]?前")
 _EARLIEST = re.compile(r"(?:after|from|ab) (.+)|(.+?)[之以]?[后後]")
-_NOON_MIN = DAY_MIN / 2
 _RANGE_SIGN = re.compile(r"\s*(?:[-–—−~〜至到]+|\bto\b|\bbis\b)\s*")
 _BETWEEN_RANGES = re.compile(r"\s*(?:[;,、/|&+和及或]|\b(?:and|or|und)\b)\s*")
 _SPACE_BETWEEN_RANGES = re.compile(r"(?<=[\dm])\s+(?=\d)")
@@ -74,12 +73,12 @@ def _window(ends: tuple[str, str], clock: Callable[[Cell], float]) -> Window:
         raise CellError(_NO_WINDOW) from error
     # In `2-5 pm` and `下午2点-5点`, one end says the half of the day for both.
     if ends[1].rstrip(".").endswith(("pm", "p.m")) and _is_bare_hour(ends[0], opens):
-        opens += _NOON_MIN * (opens + _NOON_MIN < closes)
+        opens += NOON_MIN * (opens + NOON_MIN < closes)
     elif ends[0][:2] in HALF_DAYS and _is_bare_hour(ends[1], closes):
-        closes += _NOON_MIN * (closes < opens < closes + _NOON_MIN)
+        closes += NOON_MIN * (closes < opens < closes + NOON_MIN)
     return opens, closes
 
 
 def _is_bare_hour(text: str, minutes: float) -> bool:
     """Whether a time could be in either half of the day."""
-    return minutes <= _NOON_MIN and text[:1].isdigit() and not _HALF_DAY.search(text)
+    return minutes <= NOON_MIN and text[:1].isdigit() and not _HALF_DAY.search(text)

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from scenarios.arrays import Floats
-from scenarios.clock import DAY_MIN, format_clock
+from scenarios.clock import DAY_MIN, NOON_MIN, format_clock
 from scenarios.errors import warn
 from scenarios.hours import Hours, Window
 from scenarios.settings import Settings
@@ -132,17 +132,17 @@ def _warn_of_small_hours(table: Table, hours: list[Hours], settings: Settings) -
     last_end_min = max(day.end_min for day in days)
     # From 1:00, since the hour before it is written as 12 in the afternoon.
     earliest_min = max(60, last_end_min - DAY_MIN)
-    latest_min = min(DAY_MIN / 2, *(day.start_min for day in days))
+    latest_min = min(NOON_MIN, *(day.start_min for day in days))
     missed = {
         row: (opens, closes)
         for row, own in enumerate(hours)
         for opens, closes in own
-        if earliest_min <= opens < closes <= latest_min and opens + DAY_MIN / 2 < last_end_min
+        if earliest_min <= opens < closes <= latest_min and opens + NOON_MIN < last_end_min
     }
     if missed:
         window = next(iter(missed.values()))
         read, meant = (
-            "-".join(format_clock(end + shift) for end in window) for shift in (0, DAY_MIN / 2)
+            "-".join(format_clock(end + shift) for end in window) for shift in (0, NOON_MIN)
         )
         warn(
             f"{table.at_all(list(missed))}: the window {read} ends by the time that trucks start. "
